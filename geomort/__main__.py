@@ -1,0 +1,3 @@
+from geomort.cli.app import main
+
+main()

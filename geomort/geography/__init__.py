@@ -1,0 +1,1 @@
+"""Postcodes, areas and boundaries."""

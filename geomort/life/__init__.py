@@ -1,0 +1,1 @@
+"""Death rates, life tables, annuities and projections."""

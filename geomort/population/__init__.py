@@ -1,0 +1,1 @@
+"""State pension age and the population microsimulation."""

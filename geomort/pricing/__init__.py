@@ -1,0 +1,1 @@
+"""From postcode, age and sex to relative risk, life expectancy and annuity."""

@@ -1,0 +1,1 @@
+"""The two-stage model of relative mortality by area."""

@@ -1,0 +1,1 @@
+"""Pension schemes: members, experience, profile, cash flows and solvency."""

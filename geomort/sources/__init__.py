@@ -1,0 +1,1 @@
+"""Official layouts, the local store and downloads."""

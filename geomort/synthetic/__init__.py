@@ -1,0 +1,1 @@
+"""Simulated areas and schemes with a known truth."""
