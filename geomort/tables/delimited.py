@@ -1,0 +1,130 @@
+"""Tables in delimited text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from geomort.errors import InputError
+from geomort.tables.layout import HEADER_SEARCH_ROWS, NOTE, check_rows, find_header, known_headings, trim
+from geomort.tables.table import Table
+
+_SEPARATORS = ",\t;|"
+_SAMPLE_BYTES = 120_000  # Under the csv module's limit on one field.
+
+
+def read_delimited(content: bytes, source: str, known: Collection[str]) -> Table:
+    """Read UTF-8 text. `known` holds the keys of headings that help to find the header."""
+    check_rows(content.count(b"\n") - HEADER_SEARCH_ROWS, source)
+    sample = content[:_SAMPLE_BYTES].decode(errors="ignore")
+    separator = _separator(sample, known)
+    rows = _sample_rows(sample, separator)
+    position = find_header(rows, known)
+    header = rows[position]
+    body = _body(content, separator, len(header), position + 1, source)
+    return Table(trim(body, header, source), source, decimal=None if separator == ";" else ".")
+
+
+def _split(text: str, separator: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _sample_rows(sample: str, separator: str) -> list[list[str]]:
+    return [row or [""] for row in islice(_split(sample, separator), 4 * HEADER_SEARCH_ROWS)] or [[""]]
+
+
+def _separator(sample: str, known: Collection[str]) -> str:
+    if declared := re.match(r'"?sep=([,;\t|])', sample):
+        return declared[1]
+
+    def merit(separator: str) -> tuple[int, int, int]:
+        rows = _sample_rows(sample, separator)
+        header = rows[find_header(rows, known)]
+        widths = Counter(map(len, rows))
+        return known_headings(header, known), widths[len(header)] * (len(header) > 1), len(header)
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _body(content: bytes, separator: str, width: int, header_row: int, source: str) -> pd.DataFrame:
+    """The rows below the header, numbered as a spreadsheet would number them."""
+    grid, ragged = _parse(content, separator, width, source)
+    ragged = {row: cells for row, cells in ragged.items() if row > header_row}
+    for row, cells in ragged.items():
+        if any(cell.strip() for cell in cells[width:]):
+            if not _is_sentence(cells):
+                raise InputError(
+                    f"{source}, row {row}: there are {len(cells)} values under {width} headings. "
+                    f"Put quotes around any value that contains {separator!r}."
+                )
+            ragged[row] = [separator.join(cells)]
+    short = [row for row, cells in ragged.items() if len(cells) < width]
+    last_row = max([*grid.index[-1:], *ragged], default=0)
+    if short == [last_row] and not content.endswith((b"\n", b"\r")) and not _is_sentence(ragged[last_row]):
+        raise InputError(f"{source} stops in the middle of row {last_row}. Copy or save it again.")
+    body = grid.loc[header_row + 1 :]
+    if ragged:
+        padded = [(cells + [""] * width)[:width] for cells in ragged.values()]
+        body = pd.concat([body, pd.DataFrame(padded, list(ragged), body.columns, dtype="str")]).sort_index()
+    return body
+
+
+def _is_sentence(cells: list[str]) -> bool:
+    """Whether a row of the wrong width is a footnote, which its own commas may have split."""
+    return bool(NOTE.match(cells[0])) or (len(cells) == 1 and len(cells[0].split()) >= 3)
+
+
+def _parse(
+    content: bytes, separator: str, width: int, source: str
+) -> tuple[pd.DataFrame, dict[int, list[str]]]:
+    """Rows of the header's width as a frame, and the others by row number."""
+    if b'"' in content:
+        content = _checked_quotes(content, separator, source)
+    ragged: dict[int, list[str]] = {}
+
+    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+        ragged[row.number] = next(_split(row.text[:_SAMPLE_BYTES], separator), [""])
+        return "skip"
+
+    names = [str(position) for position in range(width)]
+    try:
+        grid = pyarrow.csv.read_csv(
+            pa.BufferReader(content),
+            # Row numbers are known only to a single thread.
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        ).to_pandas()
+    except pa.ArrowInvalid as error:
+        raise InputError(f"{source} cannot be read as a table ({error}). Save it again as CSV.") from error
+    numbers = np.arange(1, len(grid) + len(ragged) + 1)
+    grid.index = np.delete(numbers, np.fromiter(ragged, int) - 1)
+    return grid, ragged
+
+
+def _checked_quotes(content: bytes, separator: str, source: str) -> bytes:
+    """Refuse an unclosed quote, which would swallow the rows below it into one value."""
+    mark = re.escape(separator).encode()
+    if separator.encode() + b' "' in content:
+        # Arrow sees a quote only straight after the separator.
+        content = re.sub(rb'("(?:[^"]|"")*")|(' + mark + rb') +(?=")', rb"\1\2", content)
+    field = rb'(?:"(?:[^"]|"")*" *|[^"\r\n' + mark + rb"][^\r\n" + mark + rb"]*|)"
+    whole = rb"^(?:" + field + rb"[\r\n" + mark + rb"])*" + field + rb"$"
+    if not pc.match_substring_regex(pa.scalar(content, pa.large_binary()), whole.decode()).as_py():
+        line = next((n for n, text in enumerate(content.splitlines(), 1) if text.count(b'"') % 2), None)
+        where = f"{source}, row {line}" if line else source
+        raise InputError(f"{where}: a quotation mark is unclosed or out of place. Remove it or double it.")
+    return content

@@ -1,0 +1,84 @@
+"""The one reader behind every command."""
+
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+import pandas as pd
+import pyarrow as pa
+
+from geomort.errors import InputError
+from geomort.tables.delimited import read_delimited
+from geomort.tables.files import FilePath, read_bytes, to_utf8
+from geomort.tables.layout import check_rows
+from geomort.tables.table import Spellings, Table
+from geomort.tables.text import heading_key
+from geomort.tables.workbook import Workbook, is_workbook
+
+TableSource: TypeAlias = FilePath | pd.DataFrame | Table
+
+
+def open_table(
+    source: TableSource,
+    spellings: Spellings | None = None,
+    *,
+    rename: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+) -> Table:
+    """Every row and column of a file or frame, as given.
+
+    Cells of text files and workbooks stay text. `spellings` and `rename` only help to find the header.
+    """
+    if isinstance(source, Table):
+        return source
+    if isinstance(source, pd.DataFrame):
+        return Table(source)
+    spellings = spellings or {}
+    headings = [*spellings, *(other for others in spellings.values() for other in others), *(rename or {})]
+    return parse_table(read_bytes(source), str(source), headings, sheet)
+
+
+def parse_table(content: bytes, source: str, headings: Iterable[str] = (), sheet: str | None = None) -> Table:
+    """The table in a file's unpacked content, whose kind is told from that content, not from its name."""
+    known = set(map(heading_key, headings))
+    if content.startswith(b"PAR1"):
+        return _read_parquet(content, source)
+    if is_workbook(content):
+        return Workbook(content, source).table(known, sheet)
+    return read_delimited(to_utf8(content, source), source, known)
+
+
+def read_columns(
+    source: TableSource,
+    spellings: Spellings,
+    required: Iterable[str] = (),
+    *,
+    rename: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+) -> Table:
+    """The known columns of a file or frame, under their own names."""
+    return open_table(source, spellings, rename=rename, sheet=sheet).select(spellings, required, rename)
+
+
+def read_table(path: FilePath, *, sheet: str | None = None) -> pd.DataFrame:
+    """A CSV, TSV, Excel or Parquet file, plain, gzipped or zipped, indexed by the file's row numbers."""
+    return open_table(path, sheet=sheet).frame
+
+
+def _read_parquet(content: bytes, source: str) -> Table:
+    import pyarrow.parquet
+
+    try:
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
+        check_rows(file.metadata.num_rows, source)
+        frame = file.read().to_pandas(date_as_object=False, types_mapper=_keep_integers)
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{source} is damaged or cut short ({error}). Copy or save it again.") from error
+    if frame.empty:
+        raise InputError(f"{source} has a header but no rows of data. Export it again.")
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    return Table(frame.set_axis(pd.RangeIndex(1, len(frame) + 1)), source)
+
+
+def _keep_integers(kind: pa.DataType) -> pd.Int64Dtype | None:
+    """Stop one missing value from turning a column of identifiers into floats."""
+    return pd.Int64Dtype() if pa.types.is_signed_integer(kind) else None

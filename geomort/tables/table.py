@@ -1,0 +1,185 @@
+"""A user's table, with columns found by any common spelling and errors that name the cell."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import NoReturn
+
+import pandas as pd
+
+from geomort.errors import InputError, counted, listing
+from geomort.tables.dates import EXCEL_1900, DateStyle, order_proofs, parse_dates
+from geomort.tables.numbers import decimal_votes, parse_numbers
+from geomort.tables.text import heading_key, is_blank, parse_sexes, tidy
+
+Spellings = Mapping[str, Sequence[str]]
+"""For each column that a command knows, the other headings that it goes by."""
+
+_EVIDENCE_ROWS = 5000
+
+
+def heading_keys(heading: object) -> set[str]:
+    """What a heading can match: itself, and itself without a unit such as "(£)"."""
+    return {heading_key(heading), heading_key(re.sub(r"\s*[(\[].*[)\]]\s*$", "", str(heading)))}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows and columns as given. In a table read from a file, the index is the row's number there.
+
+    The `numbers`, `dates` and `sexes` methods refuse an unreadable cell. With `lenient=True` they return
+    it as missing instead, and `unreadable` tells those cells from blank ones.
+    """
+
+    frame: pd.DataFrame
+    source: str = "the table"
+    decimal: str | None = "."
+    """The decimal mark to assume where no cell settles it. None refuses such a column."""
+    epoch: date = EXCEL_1900
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.frame.columns
+
+    def find(self, name: str, spellings: Sequence[str] = ()) -> str | None:
+        """The heading that holds column `name`. Its own name wins over the other spellings."""
+        if name in self and f"{name} (2)" not in self:
+            return name
+        for wanted in ({heading_key(name)}, set(map(heading_key, spellings))):
+            found = [heading for heading in self.frame.columns if heading_keys(heading) & wanted]
+            if len(found) > 1:
+                raise InputError(
+                    f"{self.source}: {listing(map(repr, found))} could each be the {name} column. "
+                    f'Choose one with --rename "{found[0]}={name}".'
+                )
+            if found:
+                return found[0]
+        return None
+
+    def select(
+        self, spellings: Spellings, required: Iterable[str] = (), rename: Mapping[str, str] | None = None
+    ) -> "Table":
+        """Only the known columns, under their own names. `rename` maps the user's headings to those names."""
+        headings = self._renamed(spellings, rename or {})
+        rest = replace(self, frame=self.frame.drop(columns=list(headings.values())))
+        for name, others in spellings.items():
+            if name not in headings and (heading := rest.find(name, others)) is not None:
+                headings[name] = heading
+        if missing := [name for name in required if name not in headings]:
+            raise InputError(
+                f"{self.source} has no {' or '.join(missing)} column. Its columns are "
+                f"{listing(self.frame.columns, 20)}. Add what is missing, or say which column holds it "
+                f'with --rename "Your heading={missing[0]}".'
+            )
+        columns = {name: self.frame[headings[name]] for name in spellings if name in headings}
+        return replace(self, frame=pd.DataFrame(columns, index=self.frame.index, copy=False))
+
+    def _renamed(self, spellings: Spellings, rename: Mapping[str, str]) -> dict[str, str]:
+        names = {heading_key(name): name for name in spellings}
+        headings = {}
+        for given, name in rename.items():
+            heading = given if given in self else self.find(given)
+            if heading is None:
+                raise InputError(
+                    f"{self.source} has no column {given!r} to rename. "
+                    f"Its columns are {listing(self.frame.columns, 20)}."
+                )
+            if heading_key(name) not in names:
+                raise InputError(f"Cannot rename {given!r} to {name!r}. Use one of {listing(spellings, 20)}.")
+            headings[names[heading_key(name)]] = heading
+        return headings
+
+    def refuse(self, column: str, wrong: pd.Series, problem: str) -> None:
+        """Raise for the first row where `wrong` holds. `problem` continues a sentence about its value."""
+        if wrong.any():
+            position = int(wrong.to_numpy().argmax())
+            value = self.frame[column].iloc[position]
+            shown = "an empty cell" if pd.isna(value) or value == "" else repr(str(value)[:60])
+            others = int(wrong.sum()) - 1
+            also = f" The same goes for {counted(others, 'other row')}." if others else ""
+            self._fail(column, self.frame.index[position], f"{shown} {problem}{also}")
+
+    def _fail(self, column: str, row: object, message: str) -> NoReturn:
+        raise InputError(f"{self.source}, row {row}, column {column}: {message}")
+
+    def unreadable(self, column: str, parsed: pd.Series) -> pd.Series:
+        """Where a cell holds something, yet nothing could be parsed from it."""
+        wrong = parsed.isna() & self.frame[column].notna()
+        if wrong.any():
+            wrong[wrong] = ~is_blank(self.frame[column][wrong]).to_numpy()
+        return wrong
+
+    def _checked(self, column: str, parsed: pd.Series, kind: str, blank: bool, lenient: bool) -> pd.Series:
+        if not lenient:
+            wrong = self.unreadable(column, parsed) if blank else parsed.isna()
+            self.refuse(column, wrong, f"is not {kind}. Correct it or remove the row.")
+        return parsed.rename(column)
+
+    def text(self, column: str, *, blank: bool = False) -> pd.Series:
+        """Trimmed text. `blank` allows empty cells, here and in the methods below."""
+        text = tidy(self.frame[column])
+        if not blank:
+            self.refuse(column, text.isna(), "is not allowed here. Fill it in or remove the row.")
+        return text
+
+    def sexes(self, column: str, *, blank: bool = False, lenient: bool = False) -> pd.Series:
+        parsed = parse_sexes(self.frame[column])
+        return self._checked(column, parsed, "a sex (male, female, M, F, 1 or 2)", blank, lenient)
+
+    def numbers(self, column: str, *, blank: bool = False, lenient: bool = False) -> pd.Series:
+        decimal = self._decimal_mark(column)
+        parsed = parse_numbers(self.frame[column], decimal)
+        kind = "a number" if decimal == "." else "a number with a decimal comma, as in the rest of the file"
+        return self._checked(column, parsed, kind, blank, lenient)
+
+    def integers(self, column: str) -> pd.Series:
+        numbers = self.numbers(column)
+        self.refuse(
+            column, (numbers % 1 != 0) | (numbers.abs() > 2**53), "is not a whole number. Correct it."
+        )
+        return numbers.astype("int64")
+
+    def _decimal_mark(self, column: str) -> str:
+        """The mark that the column proves, else that its neighbours prove, else the file's usual one."""
+        values = self.frame[column]
+        if pd.api.types.is_numeric_dtype(values):
+            return "."
+        marked = values[values.astype("str").str.contains("[.,]")]
+        if marked.empty:
+            return "."
+        neighbours = (cells.head(_EVIDENCE_ROWS) for name, cells in self.frame.items() if name != column)
+        for evidence in ([marked.iloc[:: 1 + len(marked) // _EVIDENCE_ROWS]], neighbours):
+            votes = [decimal_votes(cells) for cells in evidence]
+            points, commas = (sum(vote[mark] for vote in votes) for mark in ".,")
+            if points or commas:
+                return "," if commas > points else "."
+        if self.decimal is None:
+            ambiguous = parse_numbers(values).notna() & values.isin(marked)
+            remedy = "Save the column with no thousands separator and, say, four decimal places."
+            self.refuse(column, ambiguous, f"could be in thousands or have three decimal places. {remedy}")
+        return self.decimal or "."
+
+    def dates(
+        self, column: str, *, latest: date | None = None, blank: bool = False, lenient: bool = False
+    ) -> pd.Series:
+        """Dates. A two-digit year is taken as the last one not after `latest`, by default today."""
+        parsed = parse_dates(self.frame[column], DateStyle(self._day_first(column), self.epoch, latest))
+        return self._checked(column, parsed, "a date such as 1950-12-31 or 31/12/1950", blank, lenient)
+
+    def _day_first(self, column: str) -> bool:
+        """Day first, unless the column proves otherwise or, where it is silent, its neighbours do."""
+        by_day, by_month = order_proofs(self.frame[column])
+        if len(by_day) and len(by_month):
+            self._fail(
+                column,
+                by_month.index[0],
+                f"{by_month.iloc[0]!r} has the month first, but {by_day.iloc[0]!r} in row {by_day.index[0]} "
+                "has the day first. Write every date the same way, best as 1950-12-31.",
+            )
+        if len(by_day) or len(by_month):
+            return by_month.empty
+        proofs = [order_proofs(cells.head(_EVIDENCE_ROWS)) for _, cells in self.frame.items()]
+        return any(len(days) for days, _ in proofs) or not any(len(months) for _, months in proofs)

@@ -1,0 +1,56 @@
+"""Tidy the text of cells and headings."""
+
+import re
+import unicodedata
+
+import pandas as pd
+
+from geomort.errors import InputError
+
+_NO_VALUE = ["", "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", "none", "-", "--", ".", "..", ":", "\\n"]
+_SEXES = {
+    **dict.fromkeys(["m", "male", "males", "man", "men", "1", "1.0"], "male"),
+    **dict.fromkeys(["f", "female", "females", "woman", "women", "w", "2", "2.0"], "female"),
+}
+_INVISIBLE = "[\u200b\u200c\u200e\u200f\u2060\ufeff]"
+
+SEXES = ("male", "female")
+
+
+def tidy(values: pd.Series) -> pd.Series:
+    """Trimmed text, missing where empty. Full-width and no-break characters become their plain forms."""
+    text = values.astype("str")
+    unusual = ~text.fillna("").str.isascii()
+    if unusual.any():
+        plain = text[unusual].str.normalize("NFKC").str.replace(_INVISIBLE, "", regex=True)
+        text = text.copy()
+        text[unusual] = plain.to_numpy()
+    text = text.str.strip()
+    return text.where(text != "")
+
+
+def is_blank(values: pd.Series) -> pd.Series:
+    """Where a cell is empty or holds a mark for no value, such as "n/a" or "-"."""
+    if not (pd.api.types.is_string_dtype(values) or values.dtype == object):
+        return values.isna()
+    return tidy(values).fillna("").str.lower().isin(_NO_VALUE)
+
+
+def heading_key(name: object) -> str:
+    """A heading without case, spacing or punctuation, so that "Post Code" equals "postcode"."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
+
+
+def parse_sexes(values: pd.Series) -> pd.Series:
+    """The words male or female, and missing for anything else. 1 is male and 2 female, as ONS codes them."""
+    codes, spellings = pd.factorize(values)
+    sexes = tidy(pd.Series(spellings)).str.lower().map(_SEXES).astype("str")
+    return pd.Series(sexes.array.take(codes, allow_fill=True), index=values.index)
+
+
+def parse_sex(value: object) -> str:
+    """One sex as typed by a user."""
+    sex = _SEXES.get(str(value).strip().lower())
+    if sex is None:
+        raise InputError(f"{value!r} is not a sex. Use male or female.")
+    return sex

@@ -1,0 +1,117 @@
+"""Write a table as CSV, TSV, Excel or Parquet, with users' text kept as text."""
+
+import gzip
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from geomort.errors import InputError
+from geomort.tables.files import FilePath
+from geomort.tables.output import whole_file
+
+_SUFFIXES = (".csv", ".tsv", ".csv.gz", ".xlsx", ".parquet")
+_EXCEL_ROWS = 1_048_575
+_EXCEL_CHARACTERS = 32_767
+_ROWS_AT_A_TIME = 250_000
+_FORMULA_START = r"^\s*[=+\-@]"
+_SIGNED_NUMBER = r"^\s*[+-][£$€]?[0-9.,]*[0-9]([eE][+-]?[0-9]+)?%?\s*$"
+
+
+def table_format(path: FilePath) -> str:
+    """The suffix that decides how `path` is written. Call it early to refuse a bad name before the work."""
+    for suffix in _SUFFIXES:
+        if str(path).lower().endswith(suffix):
+            return suffix
+    raise InputError(f"{path}: the name must end in one of {', '.join(_SUFFIXES)}.")
+
+
+def write_table(frame: pd.DataFrame, path: FilePath) -> None:
+    """Write the columns, not the index, in the format that the name's suffix gives."""
+    suffix = table_format(path)
+    if suffix == ".xlsx" and len(frame) > _EXCEL_ROWS:
+        raise InputError(
+            f"{path}: {len(frame):,} rows do not fit in a worksheet ({_EXCEL_ROWS:,}). Use .csv or .parquet."
+        )
+    with whole_file(path) as scratch:
+        if suffix == ".parquet":
+            frame.to_parquet(scratch, index=False, compression="zstd")
+        elif suffix == ".xlsx":
+            _write_workbook(frame, scratch)
+        else:
+            with gzip.open(scratch, "wb", 5) if suffix == ".csv.gz" else scratch.open("wb") as file:
+                file.writelines(csv_pieces(frame, "\t" if suffix == ".tsv" else ","))
+
+
+def csv_pieces(frame: pd.DataFrame, separator: str = ",") -> Iterator[bytes]:
+    """The table as UTF-8 text, a piece at a time. Arrow does this many times faster than pandas."""
+    header = _text_cells(pa.array([str(name) for name in frame.columns], pa.large_string()))
+    yield (separator.join(header.to_pylist()) + "\n").encode()
+    between, newline, nothing = (pa.scalar(text, pa.large_string()) for text in (separator, "\n", ""))
+    for start in range(0, len(frame), _ROWS_AT_A_TIME):
+        part = frame.iloc[start : start + _ROWS_AT_A_TIME]
+        cells = [_cells(column).fill_null("") for _, column in part.items()]
+        lines = pc.binary_join_element_wise(pc.binary_join_element_wise(*cells, between), nothing, newline)
+        everything = pa.LargeListArray.from_arrays([0, len(lines)], lines)
+        yield pc.binary_join(everything, nothing)[0].as_buffer().to_pybytes()
+
+
+def _cells(column: pd.Series) -> pa.Array:
+    array = pa.array(column.astype("str") if column.dtype == object else column)
+    if isinstance(array, pa.ChunkedArray):
+        array = array.combine_chunks()
+    if pa.types.is_dictionary(array.type):
+        return _text_cells(array.dictionary.cast(pa.large_string())).take(array.indices)
+    if pa.types.is_timestamp(array.type) and column.dt.normalize().equals(column):
+        array = array.cast(pa.date32())
+    if pa.types.is_string(array.type) or pa.types.is_large_string(array.type):
+        return _text_cells(array.cast(pa.large_string()))
+    return array.cast(pa.large_string())
+
+
+def _text_cells(text: pa.Array) -> pa.Array:
+    formula = pc.match_substring_regex(text, _FORMULA_START)
+    if pc.any(formula).as_py():
+        formula = pc.and_not(formula, pc.match_substring_regex(text, _SIGNED_NUMBER))
+        text = pc.if_else(formula, pc.binary_replace_slice(text, 0, 0, "'"), text)
+    # Semicolons and tabs are quoted too: some spreadsheets split on them whatever the file says.
+    special = pc.match_substring_regex(text, r'[",;\t\r\n]')
+    if pc.any(special).as_py():
+        quote, nothing = (pa.scalar(mark, pa.large_string()) for mark in ('"', ""))
+        quoted = pc.binary_join_element_wise(quote, pc.replace_substring(text, '"', '""'), quote, nothing)
+        text = pc.if_else(special, quoted, text)
+    return text
+
+
+def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
+    import xlsxwriter
+
+    options = {
+        "constant_memory": True,
+        "default_date_format": "yyyy-mm-dd",
+        "nan_inf_to_errors": True,
+        "remove_timezone": True,
+        "tmpdir": path.parent,
+    }
+    cells = frame.astype(object).where(frame.notna(), None)
+    try:
+        with xlsxwriter.Workbook(path, options) as book:
+            sheet = book.add_worksheet()
+            sheet.add_write_handler(str, _write_as_text)
+            sheet.freeze_panes(1, 0)
+            for position, name in enumerate(frame.columns):
+                sheet.set_column(position, position, max(12, len(str(name)) + 2))
+            sheet.write_row(0, 0, [str(name) for name in frame.columns], book.add_format({"bold": True}))
+            for row, values in enumerate(cells.itertuples(index=False, name=None), start=1):
+                sheet.write_row(row, 0, values)
+    except xlsxwriter.exceptions.FileCreateError as error:
+        raise OSError(str(error)) from error
+
+
+def _write_as_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:
+    if len(text) > _EXCEL_CHARACTERS:
+        raise InputError(f"Row {row + 1} has more text than a worksheet cell holds. Use .csv or .parquet.")
+    return sheet.write_string(row, column, text, *style)
