@@ -1,0 +1,90 @@
+"""The `geomort` command. Each command imports its library only when it runs, so that --help is instant."""
+
+import functools
+import importlib
+import io
+import signal
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from geomort import __version__
+from geomort.cli.console import note
+from geomort.errors import GeomortWarning, InputError
+from geomort.tables.output import protecting_inputs
+
+COMMANDS = {
+    "Neighbourhoods": ["demo", "fit", "map", "link"],
+    "Pricing": ["lookup", "pricing-table"],
+    "Schemes": ["profile", "experience", "cashflows", "solvency"],
+    "National mortality and population": ["project", "cohorts", "forecast", "pension-age", "population"],
+}
+DATA_COMMANDS = ["add", "fetch", "list"]
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+data_app = typer.Typer(no_args_is_help=True, help="Add, download and list official data in the local store.")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"geomort {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _geomort(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Neighbourhood mortality for England: maps, pricing lookups and pension scheme analysis."""
+
+
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn a user's mistake into a message and exit code 2, and a warning into one plain line."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        with warnings.catch_warnings(), protecting_inputs():
+            warnings.simplefilter("default", GeomortWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+            try:
+                command(**arguments)
+            except InputError as error:
+                note(f"Error: {error}")
+                raise typer.Exit(2) from None
+
+    return run
+
+
+def _register() -> None:
+    for panel, commands in COMMANDS.items():
+        for name in commands:
+            function = name.replace("-", "_")
+            try:
+                module = importlib.import_module(f"geomort.cli.{function}")
+            except (ImportError, SyntaxError):  # TEMPORARY
+                continue
+            app.command(name, rich_help_panel=panel)(_guarded(getattr(module, f"{function}_command")))
+    try:
+        data = importlib.import_module("geomort.cli.data")
+    except ImportError:  # TEMPORARY
+        return
+    for name in DATA_COMMANDS:
+        data_app.command(name)(_guarded(getattr(data, f"{name}_command")))
+    app.add_typer(data_app, name="data", rich_help_panel="Data")
+
+
+_register()
+
+
+def main() -> None:
+    # Unwind on a polite kill too, so that scratch files are removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    app(prog_name="geomort")
