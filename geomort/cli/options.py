@@ -29,6 +29,10 @@ Model = Annotated[
         "--model", metavar="DIR", help="Your own fit, from geomort fit. By default, the bundled index."
     ),
 ]
+ImdEdition = Annotated[
+    int | None,
+    typer.Option("--imd", metavar="YEAR", help="IMD edition. By default 2019, else 2015, else 2025."),
+]
 
 
 def renames(pairs: list[str] | None) -> dict[str, str]:
