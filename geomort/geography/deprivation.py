@@ -1,0 +1,64 @@
+"""The Index of Multiple Deprivation for linked areas, from whichever edition the user has added."""
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import InputError, counted, warn
+from geomort.geography.areas import rows_for
+from geomort.sources.store import Store
+
+HOW_TO_ADD = "imd_decile is empty until you add the Indices of Deprivation: geomort data fetch imd_2019"
+
+# Editions on 2011 LSOAs come first, because the postcode table and the index use those.
+_EDITIONS = {2019: 32_844, 2015: 32_844, 2025: 33_755}
+
+
+def choose_edition(store: Store, wanted: int | None = None) -> int | None:
+    """The edition to use, or None if the store has none."""
+    if wanted is not None and wanted not in _EDITIONS:
+        raise InputError(f"There is no IMD of {wanted}. Choose 2015, 2019 or 2025.")
+    for edition in _EDITIONS if wanted is None else [wanted]:
+        added = store.read(f"imd_{edition}")
+        if added is not None and "imd_rank" in added:
+            return edition
+    if wanted is not None:
+        raise InputError(f"The IMD of {wanted} is not in the store. Run geomort data fetch imd_{wanted}.")
+    return None
+
+
+def imd_table(store: Store, edition: int) -> pd.DataFrame:
+    """`imd_decile`, `imd_centile` and `imd_rank` by the edition's own LSOAs. 1 is the most deprived."""
+    added = store.read(f"imd_{edition}")
+    assert added is not None
+    added = added.set_index("area")
+    share = added["imd_rank"].astype(float) / _EDITIONS[edition]
+    decile = added["imd_decile"].fillna(np.ceil(10 * share)) if "imd_decile" in added else np.ceil(10 * share)
+    # The publisher's deciles do not all end on an exact tenth, and a centile must lie in its decile.
+    centile = np.ceil(100 * share).clip(10 * decile - 9, 10 * decile)
+    return pd.DataFrame({"imd_decile": decile, "imd_centile": centile, "imd_rank": added["imd_rank"]}).astype(
+        "Int32"
+    )
+
+
+def deprivation(lsoa11: pd.Series, lsoa21: pd.Series, store: Store, edition: int | None) -> pd.DataFrame:
+    """The IMD columns for each row, empty if `edition` is None."""
+    if edition is None:
+        return pd.DataFrame(
+            index=lsoa11.index, columns=["imd_decile", "imd_centile", "imd_rank"], dtype="Int32"
+        )
+    areas = lsoa11 if edition < 2025 else lsoa21.fillna(as_2021(lsoa11, store))
+    ranks = rows_for(imd_table(store, edition), areas)
+    if unranked := int((lsoa11.notna() & ranks["imd_rank"].isna()).sum()):
+        remedy = (
+            " Their LSOAs changed in 2021: add a recent ONS Postcode Directory." if edition == 2025 else ""
+        )
+        warn(f"The IMD of {edition} has no rank for {counted(unranked, 'linked row')}.{remedy}")
+    return ranks.assign(imd_edition=pd.Series(edition, ranks.index, "Int32").where(ranks["imd_rank"].notna()))
+
+
+def as_2021(lsoa11: pd.Series, store: Store) -> pd.Series:
+    """The one 2021 LSOA that holds each 2011 LSOA. ONS keeps a code only for an unchanged area."""
+    pairs = store.read("lsoa11_to_lsoa21")
+    if pairs is None:
+        return lsoa11
+    return rows_for(pairs.drop_duplicates("lsoa11", keep=False).set_index("lsoa11"), lsoa11)["lsoa21"]
