@@ -1,3 +1,27 @@
-"""Neighbourhood mortality for England: maps, pricing lookups and pension scheme analysis."""
+"""Neighbourhood mortality for England: maps, pricing lookups and pension scheme analysis.
+
+The names in `__all__` are the public API. Each loads on first use, so that importing geomort is instant.
+"""
+
+import importlib
+from typing import Any
 
 __version__ = "0.1.0"
+
+_PUBLIC = {
+    "errors": ["GeomortWarning", "InputError"],
+    "risk.index": ["AreaIndex", "Basis", "load_index"],
+    "risk.model": ["RiskFit", "fit"],
+}
+_MODULES = {name: module for module, names in _PUBLIC.items() for name in names}
+__all__ = sorted(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'geomort' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"geomort.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

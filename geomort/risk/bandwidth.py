@@ -1,0 +1,39 @@
+"""Choose a bandwidth by minimising a deviance, in few evaluations."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+
+def walk_down(
+    loss: Callable[[float], float], start: float, limits: tuple[float, float], factor: float
+) -> float:
+    """Step by `factor` from `start` while the loss falls, then refine. For a loss with one minimum."""
+    losses = {0: loss(start)}
+    best = 0
+    for direction in (1, -1):
+        while (
+            best + direction not in losses and limits[0] <= start * factor ** (best + direction) <= limits[1]
+        ):
+            losses[best + direction] = loss(start * factor ** (best + direction))
+            if losses[best + direction] >= losses[best]:
+                break
+            best += direction
+    return _refined(losses, start, factor)
+
+
+def scan(loss: Callable[[float], float], limits: tuple[float, float], factor: float) -> float:
+    """Try every step between the limits, then refine. Location can matter at more than one scale."""
+    steps = range(1 + int(np.log(limits[1] / limits[0]) / np.log(factor)))
+    return _refined({step: loss(limits[0] * factor**step) for step in steps}, limits[0], factor)
+
+
+def _refined(losses: dict[int, float], start: float, factor: float) -> float:
+    """The lowest point of the parabola through the best step and its neighbours, to three figures."""
+    best = min(losses, key=losses.__getitem__)
+    shift = 0.0
+    if best - 1 in losses and best + 1 in losses:
+        before, middle, after = (losses[best + step] for step in (-1, 0, 1))
+        curvature = before - 2 * middle + after
+        shift = (before - after) / (2 * curvature) if curvature > 0 else 0
+    return float(f"{start * factor ** (best + shift):.3g}")
