@@ -8,6 +8,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from geomort.errors import InputError
 from geomort.tables.text import tidy
 
 EXCEL_1900 = date(1899, 12, 30)
@@ -98,3 +99,11 @@ def _assemble(year_text: str, month: int, day: int, style: DateStyle) -> date | 
             year -= 100
     valid = year >= 1600 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]
     return date(year, month, day) if valid else None
+
+
+def parse_date(text: str) -> date:
+    """One date that a user typed, with its year in full."""
+    parsed = _parse(text.strip(), DateStyle(), has_serials=False) if re.search(r"\d{4}", text) else None
+    if parsed is None:
+        raise InputError(f"{text!r} is not a date. Write it as 2025-12-31 or 31/12/2025.")
+    return parsed
