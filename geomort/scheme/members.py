@@ -1,0 +1,183 @@
+"""Read a member file. A row that cannot be used is set aside with its reason, never dropped."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import InputError, counted, listing, warn
+from geomort.geography.link import POSTCODE_SPELLINGS
+from geomort.tables.read import TableSource, open_table
+from geomort.tables.table import Table
+from geomort.tables.text import tidy
+
+SPELLINGS = {
+    "id": ["member id", "member", "member number", "member no", "member ref", "reference", "ref"],
+    "sex": ["gender"],
+    "date_of_birth": ["dob", "birth date", "born", "birth", "date birth"],
+    "date_of_retirement": ["dor", "retirement date", "retired", "date retired", "pension start date"],
+    "date_of_death": ["dod", "death date", "died", "date died"],
+    "date_of_exit": ["doe", "exit date", "date left", "date of leaving"],
+    "pension": ["annual pension", "pension amount", "pension pa", "amount", "annuity"],
+    "postcode": POSTCODE_SPELLINGS,
+    "type": ["member type", "pensioner type", "pension type", "status"],
+    "simulated": [],
+}
+DAYS_IN_A_YEAR = 365.25
+
+# The first pattern that a member's type matches gives its kind.
+_KINDS = {
+    "child": r"child|orphan",
+    "dependant": r"depend|spous|widow|partner|surviv|benefic|secondary|contingent",
+    "ill_health": r"\bill|incapac|disab",
+    "deferred": r"defer|preserv|active",
+    "pensioner": r"pension|retire|primary|normal|early|late|member|annuit|in payment|dead|deceased|died|alive|^$",
+}
+_OLDEST_LIKELY = 110
+_YES = ["true", "yes", "1", "simulated"]
+_CENTURY = pd.DateOffset(years=100)
+
+
+@dataclass(frozen=True)
+class Members:
+    """Every row of a member file is in `frame` or has a reason in `reasons`. Both are indexed like `given`."""
+
+    given: pd.DataFrame
+    frame: pd.DataFrame
+    """The columns that were asked for and found, parsed; and `kind`, from `type`: pensioner, ill_health,
+    dependant, child or deferred."""
+    reasons: pd.Series
+    source: str
+    simulated: bool
+
+    def reject(self, faults: Mapping[str, pd.Series]) -> "Members":
+        """Set aside the rows of `frame` where any of these holds. A row takes the first reason that applies."""
+        first = np.select([holds.to_numpy(bool) for holds in faults.values()], range(len(faults)), -1)
+        if (first < 0).all():
+            return self
+        found = pd.Series(
+            pd.array(list(faults), dtype="str").take(first[first >= 0]), self.frame.index[first >= 0]
+        )
+        members = replace(
+            self, frame=self.frame[first < 0], reasons=pd.concat([self.reasons, found]).sort_index()
+        )
+        if members.frame.empty:
+            raise InputError(f"{self.source} has no usable rows: {members.rejections()}.")
+        return members
+
+    def rejected(self) -> pd.DataFrame:
+        """`row` and `reason`, and then the row as given."""
+        rows = self.given.loc[self.reasons.index]
+        rows = rows.rename(columns={name: f"{name}_given" for name in ("row", "reason")})
+        return pd.concat(
+            [self.reasons.index.to_series(name="row"), self.reasons.rename("reason"), rows], axis=1
+        )
+
+    def rejections(self) -> str:
+        """The reasons with their counts, for a message."""
+        rows = self.reasons.index.to_series().groupby(self.reasons.to_numpy(), sort=False)
+        return "; ".join(f"{reason} (row {listing(group, 3)})" for reason, group in rows)
+
+
+def read_members(
+    source: TableSource,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    *,
+    rename: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+) -> Members:
+    """The `required` and `optional` columns. Only sex and birth date must be filled in."""
+    given = open_table(source, SPELLINGS, rename=rename, sheet=sheet)
+    if not given.frame.index.is_unique:
+        given = replace(given, frame=given.frame.reset_index(drop=True))
+    wanted = {"id", "simulated", *required, *optional}
+    renamed = {name for name in SPELLINGS if name in (rename or {}).values()}
+    table = given.select(
+        {name: SPELLINGS[name] for name in SPELLINGS if name in wanted | renamed}, required, rename
+    )
+    frame = pd.DataFrame(
+        {name: _parsed(table, name) for name in table.frame if name in wanted - {"simulated"}}
+    )
+    frame["kind"] = _kinds(frame.get("type", pd.Series("", frame.index, "str")))
+    _settle_centuries(frame, table)
+    simulated = "simulated" in table and bool(tidy(table.frame["simulated"]).str.lower().isin(_YES).any())
+    members = Members(
+        given.frame, frame, pd.Series(index=frame.index[:0], dtype="str"), table.source, simulated
+    )
+    return members.reject(_faults(frame, table))
+
+
+def years_between(start: pd.Series, end: pd.Series | pd.Timestamp) -> pd.Series:
+    return (end - start).dt.days / DAYS_IN_A_YEAR
+
+
+def _parsed(table: Table, name: str) -> pd.Series:
+    if name == "sex":
+        return table.sexes(name, lenient=True)
+    if name == "pension":
+        return table.numbers(name, lenient=True)
+    if name == "date_of_retirement":  # A deferred member's is in the future.
+        return table.dates(name, latest=date(date.today().year + 55, 1, 1), lenient=True)
+    if name.startswith("date_of_"):
+        return table.dates(name, lenient=True)
+    return table.text(name, blank=True)
+
+
+def _kinds(types: pd.Series) -> pd.Series:
+    codes, distinct = pd.factorize(types.fillna(""))
+    text = pd.Series(distinct).str.lower()
+    kinds = np.select(
+        [text.str.contains(pattern).to_numpy() for pattern in _KINDS.values()], range(len(_KINDS)), -1
+    )
+    if (kinds < 0).any():
+        warn(
+            f"Members of type {listing(map(repr, distinct[kinds < 0]))} count as pensioners. "
+            "The other known types are ill health, dependant, child and deferred."
+        )
+    return pd.Series(pd.Categorical.from_codes(kinds[codes] % len(_KINDS), list(_KINDS)), types.index)
+
+
+def _settle_centuries(frame: pd.DataFrame, table: Table) -> None:
+    """Move back a hundred years the two-digit dates that a member's other details show to be that old."""
+    if "date_of_birth" not in frame:
+        return
+
+    def two_digit(name: str, doubtful: pd.Series) -> pd.Index:
+        return doubtful.index[doubtful][~table.frame[name][doubtful].astype("str").str.contains(r"\d{4}")]
+
+    today = pd.Timestamp.today()
+    young = two_digit("date_of_birth", frame["date_of_birth"].dt.year >= 1980)
+    rows = frame.loc[young]
+    later_dates = rows.filter(like="date_of_").drop(columns="date_of_birth")
+    proved = later_dates.lt(rows["date_of_birth"], axis="index").any(axis="columns")
+    age = years_between(rows["date_of_birth"], today)
+    likely = ~proved & (rows["kind"] != "child") & (age < _OLDEST_LIKELY - 100)
+    if likely.any():
+        warn(
+            f"{counted(likely.sum(), 'two-digit birth year')} (row {listing(young[likely], 3)}) taken as a "
+            "centenarian's, not a child's. If that is wrong, write the year in full."
+        )
+    frame.loc[young[proved | likely], "date_of_birth"] -= _CENTURY
+    if "date_of_retirement" in frame:
+        retired = frame["date_of_retirement"]
+        late = (retired > today) & (years_between(frame["date_of_birth"], retired) > 100)
+        frame.loc[two_digit("date_of_retirement", late), "date_of_retirement"] -= _CENTURY
+
+
+def _faults(frame: pd.DataFrame, table: Table) -> dict[str, pd.Series]:
+    faults = {}
+    for name in frame.columns.difference(["id", "postcode", "type", "kind"], sort=False):
+        faults[f"{name} is unreadable"] = table.unreadable(name, frame[name])
+        if name in ("sex", "date_of_birth"):
+            faults[f"{name} is missing"] = frame[name].isna()
+    if "pension" in frame:
+        faults["pension is negative"] = frame["pension"] < 0
+    for name in frame.columns.intersection(["date_of_birth", "date_of_death"]):
+        faults[f"{name} is in the future"] = frame[name] > pd.Timestamp.today()
+    if "date_of_birth" in frame:
+        for name in frame.columns.intersection(["date_of_retirement", "date_of_death", "date_of_exit"]):
+            faults[f"{name} is before birth"] = frame[name] < frame["date_of_birth"]
+    return faults
