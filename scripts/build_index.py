@@ -31,7 +31,7 @@ BASIS = geomort.Basis(
     years=(2013, 2015),
     notes=(
         "The index rests on observed deaths of 2013-15 in 6,791 MSOAs, of all ages and both sexes. It is evaluated "
-        "at each LSOA's own covariates and location; no LSOA's own deaths were used. The age and sex gradient is "
+        "at each LSOA's own covariates and location; deaths are not known by LSOA, so the crude ratio is the MSOA's. The age and sex gradient is "
         "calibrated apart, to ONS's deaths by deprivation decile for 2013-18.",
         "Deaths and populations: Office for National Statistics. Covariates: English Indices of Deprivation 2019, "
         "Ministry of Housing, Communities and Local Government. Both under the Open Government Licence v3.0. "
@@ -49,6 +49,7 @@ def build_index() -> geomort.AreaIndex:
     fitted = geomort.fit(england.msoas(), COVARIATES, neutralise=["care_beds"])
     table = fitted.predict(england.lsoas())
     table[_SCALED] /= np.average(table["index"], weights=england.lsoas()["weight"])
+    table["crude"] = england.lsoas()["msoa"].map(fitted.table["deaths"] / fitted.table["expected"]).round(2)
     index = fitted.to_index(predicted=table.round(4), basis=BASIS)
     return replace(index, model=index.model | {"deviance": fitted.diagnostics.deviance})
 

@@ -33,6 +33,14 @@ ImdEdition = Annotated[
     int | None,
     typer.Option("--imd", metavar="YEAR", help="IMD edition. By default 2019, else 2015, else 2025."),
 ]
+Age = Annotated[int | None, typer.Option("--age", help="Age in whole years, for prices.")]
+Sex = Annotated[str | None, typer.Option("--sex", help="male or female.")]
+Unmatched = Annotated[
+    str,
+    typer.Option(
+        "--unmatched", help="What a member with no rating takes: england (100%) or scheme (its average)."
+    ),
+]
 
 
 def renames(pairs: list[str] | None) -> dict[str, str]:

@@ -8,6 +8,10 @@ from geomort.geography.areas import rows_for
 from geomort.sources.store import Store
 
 HOW_TO_ADD = "imd_decile is empty until you add the Indices of Deprivation: geomort data fetch imd_2019"
+IMD_CREDIT = (
+    "English Indices of Deprivation {}: Ministry of Housing, Communities and Local Government, "
+    "under the Open Government Licence v3.0."
+)
 
 # Editions on 2011 LSOAs come first, because the postcode table and the index use those.
 _EDITIONS = {2019: 32_844, 2015: 32_844, 2025: 33_755}
@@ -54,6 +58,14 @@ def deprivation(lsoa11: pd.Series, lsoa21: pd.Series, store: Store, edition: int
         )
         warn(f"The IMD of {edition} has no rank for {counted(unranked, 'linked row')}.{remedy}")
     return ranks.assign(imd_edition=pd.Series(edition, ranks.index, "Int32").where(ranks["imd_rank"].notna()))
+
+
+def deciles_for(areas: pd.Index, level: str, store: Store, edition: int) -> pd.Series:
+    """The decile of each `lsoa11` or `lsoa21` area. One that changed between the censuses may have none."""
+    codes = areas.to_series()
+    if level == "lsoa11" and edition == 2025:
+        codes = as_2021(codes, store)
+    return rows_for(imd_table(store, edition), codes)["imd_decile"]
 
 
 def as_2021(lsoa11: pd.Series, store: Store) -> pd.Series:

@@ -8,7 +8,8 @@ import pandas as pd
 import pyarrow.parquet
 
 from geomort.bundled import bundled_path
-from geomort.geography.postcodes import FULL, to_keys, to_letters
+from geomort.geography.areas import area_table, rows_for
+from geomort.geography.postcodes import FULL, PER_OUTWARD, from_keys, to_keys, to_letters
 from geomort.sources.store import Store
 
 BUNDLED_FILE = "lookups/postcodes.parquet"
@@ -28,6 +29,17 @@ class Directory:
     keys: np.ndarray
     rows: pd.DataFrame
     vintage: str
+
+    def live_in_england(self) -> np.ndarray:
+        return (self.rows["lsoa11"] > 0).to_numpy() & ~self.rows["terminated"].to_numpy()
+
+    def shares(self, size: int) -> pd.DataFrame:
+        """How many live `postcodes` each `lsoa` has in each run of `size` keys, known by its `first` key."""
+        live = self.live_in_england()
+        pairs = self.keys[live] // size * (LAST_LSOA11 + 1) + self.rows["lsoa11"].to_numpy()[live]
+        distinct, postcodes = np.unique(pairs, return_counts=True)
+        group, lsoa = np.divmod(distinct, LAST_LSOA11 + 1)
+        return pd.DataFrame({"first": group * size, "lsoa": area_codes(lsoa), "postcodes": postcodes})
 
     def find(self, keys: np.ndarray) -> np.ndarray:
         """Each key's position, or -1."""
@@ -59,6 +71,14 @@ def load_directory(store: Store) -> Directory:
     whole = len(added) > len(bundled.keys) // 2
     vintage = entry.vintage if whole else f"{bundled.vintage} ({len(added):,} postcodes from {entry.vintage})"
     return Directory(keys[order], rows.take(order).reset_index(drop=True), vintage)
+
+
+def postcode_districts(store: Store) -> pd.DataFrame:
+    """Each `outward` code with the LSOAs that it mainly covers, and their details."""
+    shares = _bundled().shares(PER_OUTWARD)
+    shares = shares[shares["postcodes"] >= 0.1 * shares.groupby("first")["postcodes"].transform("max")]
+    areas = rows_for(area_table(store=store), shares["lsoa"])
+    return areas.assign(outward=from_keys(shares["first"].to_numpy()).str[:-4].array)
 
 
 @cache

@@ -1,5 +1,8 @@
 """Postcodes as text and as sortable integers, a whole column at a time."""
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -79,3 +82,14 @@ def lookalike_keys(letters: np.ndarray) -> np.ndarray:
         changed[:, positions] = swapped[possible][:, positions]
         keys[possible, way - 1] = to_keys(changed)
     return keys
+
+
+def rejoined(words: Sequence[str]) -> list[str]:
+    """Postcodes from a command line, where one typed without quotes arrives as two words."""
+    postcodes: list[str] = []
+    for word in words:
+        if postcodes and re.fullmatch(f"{OUTWARD} [0-9][A-Z]{{2}}", f"{postcodes[-1]} {word}".upper()):
+            postcodes[-1] += f" {word}"
+        else:
+            postcodes.append(word)
+    return postcodes

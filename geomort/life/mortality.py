@@ -1,6 +1,6 @@
 """A mortality basis: a base table and how it improves, by sex, calendar year and age."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,7 @@ _SPELLINGS = {
     "male": ["males", "men", "qx male", "male qx"],
     "female": ["females", "women", "qx female", "female qx"],
 }
+_CERTAIN = hazard_from_qx(1)
 _YEARS_AHEAD = 250
 _IMPROVEMENT_ENDS_AT_AGE = 110
 _SHORTEST_TABLE_ENDS_AT = 80
@@ -54,6 +55,13 @@ class Mortality:
                 "to be valued. Extend the table, or give it as --projection to take only its improvements."
             )
         return hazards
+
+    def scaled(self, rating: float) -> "Mortality":
+        """With every force of mortality multiplied. Certain death stays certain."""
+        scaled = {
+            sex: np.where(table < _CERTAIN, table * rating, table) for sex, table in self.hazards.items()
+        }
+        return replace(self, hazards=scaled)
 
     def _table(self, sex: str) -> np.ndarray:
         if sex not in self.hazards:
@@ -110,7 +118,7 @@ def load_mortality(
     hazards = {sex: base[sex] * factors[sex] for sex in base.keys() & factors.keys()}
     for sex, table in hazards.items():
         # Certain death stays certain.
-        np.copyto(table, base[sex], where=base[sex] >= hazard_from_qx(1))
+        np.copyto(table, base[sex], where=base[sex] >= _CERTAIN)
     return Mortality(hazards, first_year, f"{name}, {how}")
 
 

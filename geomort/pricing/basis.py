@@ -9,7 +9,7 @@ import numpy as np
 from geomort.errors import InputError, warn
 from geomort.life.annuity import AnnuityTerms, yearly_values
 from geomort.life.mortality import Mortality, load_mortality
-from geomort.life.table import qx_from_hazard
+from geomort.life.table import life_expectancy, qx_from_hazard
 from geomort.pricing.ratings import Ratings, load_ratings
 from geomort.risk.index import AreaIndex
 from geomort.tables.files import FilePath
@@ -48,6 +48,12 @@ class PricingBasis:
         attained = ages[:, None] + ahead
         base = self.mortality.along(sex, attained, self.first_year + ahead)
         return base * self.ratings.gradient.relative_risk(index[:, None], sex, attained)
+
+    def life_expectancy(self, sex: str, ages: np.ndarray, index: np.ndarray) -> np.ndarray:
+        """Complete, and along the cohort: it allows for any future improvement."""
+        return life_expectancy(
+            qx_from_hazard(self.hazards(sex, ages, index, OLDEST_AGE + 1 - min(ages.min(), OLDEST_AGE)))
+        )
 
     def yearly_values(
         self,

@@ -35,13 +35,17 @@ class Ratings:
             warn(f"The model has no index for the area of {counted(lost, 'linked postcode')}.{changed}")
         return rated.astype({"centile": "Int64"}).rename(columns={"f2": "location"})
 
+    def labelled(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The table, with a column that says so if its ratings are simulated."""
+        return table.assign(simulated="simulated") if self.index.basis.simulated else table
+
     def _areas(self, places: pd.DataFrame, store: Store) -> pd.Series:
         if self.level is None:
             raise InputError(
                 "The model's areas are not English LSOAs, MSOAs or districts, so it cannot rate postcodes."
             )
         if self.level == "district":
-            return places["district_code"]
+            return rows_for(area_table(store=store)[["district"]], places["lsoa"])["district"]
         small, areas = self.level.replace("msoa", "lsoa"), places["lsoa"]
         if small == "lsoa21":
             areas = places.get("lsoa21", areas.where(areas.isna())).fillna(as_2021(areas, store))

@@ -41,6 +41,8 @@ class Lives:
         unrated, ended = int(self.frame["index"].isna().sum()), self.ended.value_counts()
         notes = {
             f"{counted(unrated, 'member')} with no rated postcode take {UNMATCHED_DEFAULTS[self.unmatched]}.": unrated,
+            "The file has no pension column, so every pension is taken as 1 a year.": "pension"
+            not in self.members.frame,
             f"Not valued: {', '.join(f'{count:,} {why}' for why, count in ended.items())}.": len(ended),
             f"{counted(len(self.members.reasons), 'row')} rejected and not valued: {self.members.rejections()}.": len(
                 self.members.reasons

@@ -11,7 +11,6 @@ from geomort.errors import InputError, counted, listing, warn
 from geomort.geography.link import POSTCODE_SPELLINGS
 from geomort.tables.read import TableSource, open_table
 from geomort.tables.table import Table
-from geomort.tables.text import tidy
 
 SPELLINGS = {
     "id": ["member id", "member", "member number", "member no", "member ref", "reference", "ref"],
@@ -23,7 +22,6 @@ SPELLINGS = {
     "pension": ["annual pension", "pension amount", "pension pa", "amount", "annuity"],
     "postcode": POSTCODE_SPELLINGS,
     "type": ["member type", "pensioner type", "pension type", "status"],
-    "simulated": [],
 }
 DAYS_IN_A_YEAR = 365.25
 
@@ -36,7 +34,6 @@ _KINDS = {
     "pensioner": r"pension|retire|primary|normal|early|late|member|annuit|in payment|dead|deceased|died|alive|^$",
 }
 _OLDEST_LIKELY = 110
-_YES = ["true", "yes", "1", "simulated"]
 _CENTURY = pd.DateOffset(years=100)
 
 
@@ -93,19 +90,16 @@ def read_members(
     given = open_table(source, SPELLINGS, rename=rename, sheet=sheet)
     if not given.frame.index.is_unique:
         given = replace(given, frame=given.frame.reset_index(drop=True))
-    wanted = {"id", "simulated", *required, *optional}
+    wanted = {"id", *required, *optional}
     renamed = {name for name in SPELLINGS if name in (rename or {}).values()}
     table = given.select(
         {name: SPELLINGS[name] for name in SPELLINGS if name in wanted | renamed}, required, rename
     )
-    frame = pd.DataFrame(
-        {name: _parsed(table, name) for name in table.frame if name in wanted - {"simulated"}}
-    )
+    frame = pd.DataFrame({name: _parsed(table, name) for name in table.frame if name in wanted})
     frame["kind"] = _kinds(frame.get("type", pd.Series("", frame.index, "str")))
     _settle_centuries(frame, table)
-    simulated = "simulated" in table and bool(tidy(table.frame["simulated"]).str.lower().isin(_YES).any())
     members = Members(
-        given.frame, frame, pd.Series(index=frame.index[:0], dtype="str"), table.source, simulated
+        given.frame, frame, pd.Series(index=frame.index[:0], dtype="str"), table.source, given.is_simulated()
     )
     return members.reject(_faults(frame, table))
 

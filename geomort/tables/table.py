@@ -92,6 +92,12 @@ class Table:
             headings[names[heading_key(name)]] = heading
         return headings
 
+    def is_simulated(self) -> bool:
+        """Whether a `simulated` column marks the data as made up, as in the files that geomort demo writes."""
+        heading = self.find("simulated")
+        marks = [] if heading is None else self.frame[heading].unique()
+        return any(str(mark).strip().lower() in ("simulated", "true", "yes", "1") for mark in marks)
+
     def refuse(self, column: str, wrong: pd.Series, problem: str) -> None:
         """Raise for the first row where `wrong` holds. `problem` continues a sentence about its value."""
         if wrong.any():

@@ -7,7 +7,7 @@ import pandas as pd
 from geomort.geography.link import Linked
 from geomort.views.exhibits import TableView, table_view
 
-_MEANINGS = {
+MEANINGS = {
     "matched": "found",
     "terminated": "no longer in use, but linked",
     "repaired": "linked after swapping O and 0, or I and 1",
@@ -20,11 +20,15 @@ _MEANINGS = {
 }
 
 
+def rounded_down(share: float) -> str:
+    """So that 100% means everyone."""
+    return f"{math.floor(round(1000 * share, 9)) / 1000:.1%}"
+
+
 def match_sentence(linked: Linked) -> str:
     summary = linked.summary()
-    # Rounded down, so that 100% means everyone.
-    rate = math.floor(1000 * summary["match_rate"]) / 1000
-    sentence = f"Linked {summary['linked']:,} of {summary['rows']:,} rows ({rate:.1%}) to an English LSOA."
+    rate = rounded_down(summary["match_rate"])
+    sentence = f"Linked {summary['linked']:,} of {summary['rows']:,} rows ({rate}) to an English LSOA."
     unlinked = linked.table.loc[linked.table["lsoa"].isna(), "link_status"].value_counts()
     causes = ", ".join(f"{count:,} {status}" for status, count in unlinked.items())
     return f"{sentence} The rest are group X: {causes}." if causes else sentence
@@ -33,12 +37,11 @@ def match_sentence(linked: Linked) -> str:
 def status_table(statuses: pd.DataFrame, noun: str = "Rows") -> TableView:
     shown = statuses[statuses["rows"] > 0]
     return table_view(
-        shown.assign(meaning=shown.index.map(_MEANINGS)),
+        shown.assign(meaning=shown.index.map(MEANINGS)),
         {
             "link_status": ("Status", ""),
             "meaning": ("Meaning", ""),
             "rows": (noun, ",.0f"),
             "share": ("Share", ".1%"),
-            "pension_share": ("Share of pensions", ".1%"),
         },
     )

@@ -1,0 +1,39 @@
+"""geomort lookup"""
+
+from typing import Annotated
+
+import typer
+
+from geomort.cli import options
+from geomort.cli.basis import BasisFlags, with_basis
+from geomort.cli.console import note, show
+
+
+@with_basis()
+def lookup_command(
+    postcodes: Annotated[list[str], typer.Argument(help='Postcodes, each in quotes: "SW1A 1AA".')],
+    age: options.Age = None,
+    sex: options.Sex = None,
+    imd: options.ImdEdition = None,
+    as_json: options.Json = False,
+    *,
+    basis: BasisFlags,
+) -> None:
+    """Rate postcodes and explain the rating. With an age and sex, price an annuity too."""
+    import pandas as pd
+
+    from geomort.geography.link import link_postcodes
+    from geomort.geography.postcodes import rejoined
+    from geomort.pricing.quotes import quote
+    from geomort.tables.text import parse_sex
+    from geomort.views.pricing_text import basis_lines, explanations, lookup_table
+
+    loaded, typed = basis.load(), pd.Series(rejoined(postcodes), dtype="str")
+    linked = link_postcodes(typed, imd_edition=imd)
+    quotes = quote(typed, linked, age, sex, loaded)
+    context = basis_lines(loaded, age, sex and parse_sex(sex))
+    show(
+        quotes.to_dict("records"), lookup_table(quotes), *explanations(quotes), "", *context, as_json=as_json
+    )
+    for line in linked.notes():
+        note(line)

@@ -1,0 +1,1 @@
+"""Choropleth maps: interactive, for print and for GIS."""
