@@ -10,6 +10,23 @@ __version__ = "0.1.0"
 
 _PUBLIC = {
     "errors": ["GeomortWarning", "InputError"],
+    "geography.link": ["Linked", "link", "link_postcodes"],
+    "life.annuity": ["AnnuityTerms", "annuity_duration", "annuity_factors"],
+    "life.mortality": ["Mortality", "load_mortality"],
+    "life.table": ["life_table"],
+    "pricing.basis": ["PricingBasis", "pricing_basis"],
+    "pricing.quotes": ["lookup"],
+    "pricing.tables": ["PricingTable", "pricing_table"],
+    "risk.expected": ["expected_deaths"],
+    "risk.runs": ["FitRun", "compare_periods", "fit_bands"],
+    "risk.settings": ["FitSettings"],
+    "risk.stored": ["load_fit", "save_fit"],
+    "scheme.profile": ["Profile", "profile"],
+    "synthetic.areas": ["simulate_areas"],
+    "synthetic.scheme": ["simulate_scheme"],
+    "tables.read": ["read_table"],
+    "views.maps.output": ["choropleth", "save_map"],
+    "views.maps.sources": ["load_atlas"],
     "risk.index": ["AreaIndex", "Basis", "load_index"],
     "risk.model": ["RiskFit", "fit"],
 }

@@ -25,7 +25,7 @@ def map_command(
     key: Annotated[str | None, typer.Option(help="The table's column of areas, if it is not found.")] = None,
     title: Annotated[str | None, typer.Option(help="The map's heading.")] = None,
     tiles: Annotated[
-        str | None, typer.Option(help="A background from the network, such as cartodbpositron.")
+        str | None, typer.Option(help="A background from the network, such as Esri.WorldGrayCanvas.")
     ] = None,
     sheet: options.Sheet = None,
     as_json: options.Json = False,

@@ -19,10 +19,11 @@ def area_table(level: str = "lsoa11", store: Store | None = None) -> pd.DataFram
     added = store.read(f"areas_{level}")
     if added is None and level == "lsoa11":
         return bundled.reindex(columns=AREA_COLUMNS)
+    added = store.read("boundaries_lsoa21", ["area"]) if added is None else added
     if added is None:
         raise InputError("Nothing is known of the 2021 LSOAs. Add their lookup with geomort data add.")
     added = added[added["area"].str.startswith("E")].set_index("area").reindex(columns=AREA_COLUMNS)
-    added["region"] = added["region"].astype("str").fillna(region_of(added["district"]))
+    added["region"] = added["region"].astype("str").fillna(region_of(added["district"].astype("str")))
     # An LSOA keeps its 2011 code only if it is the same area, but its MSOA may have changed.
     known = bundled if level == "lsoa11" else bundled.reindex(added.index).drop(columns="msoa")
     added = added.reindex(added.index.union(known.index))

@@ -30,17 +30,6 @@ class Directory:
     rows: pd.DataFrame
     vintage: str
 
-    def live_in_england(self) -> np.ndarray:
-        return (self.rows["lsoa11"] > 0).to_numpy() & ~self.rows["terminated"].to_numpy()
-
-    def shares(self, size: int) -> pd.DataFrame:
-        """How many live `postcodes` each `lsoa` has in each run of `size` keys, known by its `first` key."""
-        live = self.live_in_england()
-        pairs = self.keys[live] // size * (LAST_LSOA11 + 1) + self.rows["lsoa11"].to_numpy()[live]
-        distinct, postcodes = np.unique(pairs, return_counts=True)
-        group, lsoa = np.divmod(distinct, LAST_LSOA11 + 1)
-        return pd.DataFrame({"first": group * size, "lsoa": area_codes(lsoa), "postcodes": postcodes})
-
     def find(self, keys: np.ndarray) -> np.ndarray:
         """Each key's position, or -1."""
         # Searching in order is several times faster, because it stays in cache.
@@ -75,10 +64,17 @@ def load_directory(store: Store) -> Directory:
 
 def postcode_districts(store: Store) -> pd.DataFrame:
     """Each `outward` code with the LSOAs that it mainly covers, and their details."""
-    shares = _bundled().shares(PER_OUTWARD)
+    directory, span = _bundled(), LAST_LSOA11 + 1
+    lsoa = directory.rows["lsoa11"].to_numpy()
+    live = (lsoa > NO_AREA) & ~directory.rows["terminated"].to_numpy()
+    pairs, postcodes = np.unique(directory.keys[live] // PER_OUTWARD * span + lsoa[live], return_counts=True)
+    shares = pd.DataFrame({"first": pairs // span * PER_OUTWARD, "lsoa": area_codes(pairs % span), "postcodes": postcodes})
     shares = shares[shares["postcodes"] >= 0.1 * shares.groupby("first")["postcodes"].transform("max")]
     areas = rows_for(area_table(store=store), shares["lsoa"])
-    return areas.assign(outward=from_keys(shares["first"].to_numpy()).str[:-4].array)
+    areas["outward"] = from_keys(shares["first"].to_numpy()).str[:-4].array
+    # Central London's districts are divided, but people still ask for SW1.
+    divided = areas[areas["outward"].str.contains("[A-Z]$")]
+    return pd.concat([areas, divided.assign(outward=divided["outward"].str[:-1])])
 
 
 @cache

@@ -16,7 +16,8 @@ def best_bands(values: pd.Series, count: int) -> tuple[pd.Series, float]:
     """
     ordered = np.sort(values.to_numpy() - values.mean())
     cuts = np.flatnonzero(np.diff(ordered, prepend=-np.inf, append=np.inf))
-    if not 1 <= count <= (most := min(MAX_BANDS, len(cuts) - 1)):
+    most = min(MAX_BANDS, len(cuts) - 1)
+    if not 1 <= count <= most:
         raise InputError(f"The number of bands must be from 1 to {most}, not {count}.")
     cuts = cuts[np.unique(np.linspace(0, len(cuts) - 1, _CANDIDATE_CUTS).round().astype(int))]
     totals = np.append(0, np.cumsum(ordered))[cuts]

@@ -35,10 +35,6 @@ class Ratings:
             warn(f"The model has no index for the area of {counted(lost, 'linked postcode')}.{changed}")
         return rated.astype({"centile": "Int64"}).rename(columns={"f2": "location"})
 
-    def labelled(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The table, with a column that says so if its ratings are simulated."""
-        return table.assign(simulated="simulated") if self.index.basis.simulated else table
-
     def _areas(self, places: pd.DataFrame, store: Store) -> pd.Series:
         if self.level is None:
             raise InputError(

@@ -1,6 +1,7 @@
 """A mortality index by area, as stored: the bundled one for England, or one from a user's own fit."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,24 @@ class Basis:
     years: tuple[int, int] | None = None
     simulated: bool = False
     notes: tuple[str, ...] = ()
+
+    @classmethod
+    def covering(
+        cls,
+        sex: str | None,
+        ages: tuple[int, int] | None,
+        years: tuple[int, int] | None,
+        *,
+        simulated: bool = False,
+        notes: Sequence[str] = (),
+    ) -> "Basis":
+        """From the extent of some data. Ages from birth to 85 or more are all ages."""
+        all_ages = ages is not None and ages[0] == 0 and ages[1] >= 85
+        return cls(sex=sex, ages=None if all_ages else ages, years=years, simulated=simulated, notes=tuple(notes))
+
+    def labelled(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The table, with a column that says so if it rests on simulated deaths."""
+        return table.assign(simulated="simulated") if self.simulated else table
 
     @property
     def label(self) -> str:

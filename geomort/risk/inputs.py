@@ -7,6 +7,7 @@ import pandas as pd
 
 from geomort.errors import InputError, listing
 from geomort.risk.expected import expected_deaths
+from geomort.risk.index import Basis
 from geomort.tables.ranges import parse_age_band
 from geomort.tables.read import TableSource, open_table
 from geomort.tables.table import Table
@@ -33,45 +34,56 @@ _SPELLINGS: dict[str, Sequence[str]] = {
     "longitude": ["long", "lon", "lng"],
     "stratum": [],
     "region": [],
+    "simulated": [],
     "year": [],
     "sex": ["gender"],
     "age": ["age band", "age group"],
 }
 
 
-def read_areas(
+def open_areas(
     source: TableSource,
     covariates: Sequence[str],
     *,
-    sex: str | None = None,
-    ages: tuple[int, int] | None = None,
-    years: tuple[int, int] | None = None,
     rename: Mapping[str, str] | None = None,
     sheet: str | None = None,
-) -> pd.DataFrame:
-    """The table that `fit` takes, indexed by area.
-
-    The source has a row for each area with `expected`, or a row for each area, year, sex and age with
-    `exposure`. In the second form `sex`, `ages` and `years` choose the rows.
-    """
+) -> Table:
+    """A row for each area with `expected`, or a row for each area, year, sex and age with `exposure`."""
     table = _open(source, covariates, ["deaths", *covariates], rename, sheet)
     if "expected" not in table and "exposure" not in table:
         table.select({"expected": []}, ["expected"])
+    return table
+
+
+def read_band(table: Table, covariates: Sequence[str], wanted: Basis) -> tuple[pd.DataFrame, Basis]:
+    """The frame that the model takes, indexed by area, and whose deaths it holds.
+
+    `wanted` chooses among rows with exposure. Where the table has no column to choose by, it is a label.
+    """
+    keys = _keys(table)
     if "expected" in table:
         areas = _attributes(table, covariates, repeats=False)
         deaths, expected = _amounts(table, "deaths"), _amounts(table, "expected")
-        table.refuse(
-            "expected", (expected == 0) & (deaths > 0), "is zero, yet the area has deaths. Correct it."
-        )
+        table.refuse("expected", (expected == 0) & (deaths > 0), "is zero, yet the area has deaths. Correct it.")
         counts = pd.DataFrame({"deaths": deaths, "expected": expected}).set_axis(areas.index)
+        table.refuse("area", ~_chosen(table, keys, wanted), "is not of the sex, ages or years that were asked for.")
     else:
         areas = _attributes(table, covariates, repeats=True)
-        counts = expected_deaths(_cells(table, sex, ages, years)).reindex(areas.index, fill_value=0)
+        table.refuse("area", keys.duplicated(), "is there twice for one year, sex and age. Remove the repeat.")
+        keys = keys[_chosen(table, keys, wanted)]
+        if keys.empty:
+            raise InputError(f"{table.source} has no rows for: {wanted.label}.")
+        cells = keys.join(pd.DataFrame({name: _amounts(table, name) for name in ("deaths", "exposure")}))
+        counts = expected_deaths(cells).reindex(areas.index, fill_value=0)
         if len(unexposed := counts.index[(counts["expected"] == 0) & (counts["deaths"] > 0)]):
-            raise InputError(
-                f"{table.source}: {listing(unexposed)} had deaths but no exposure. Correct that."
-            )
-    return counts.join(areas)
+            raise InputError(f"{table.source}: {listing(unexposed)} had deaths but no exposure. Correct that.")
+    basis = Basis.covering(
+        keys["sex"].iloc[0] if "sex" in keys and keys["sex"].nunique() == 1 else wanted.sex,
+        (int(keys["age"].min()), int(keys["last_age"].max())) if "age" in keys else wanted.ages,
+        (int(keys["year"].min()), int(keys["year"].max())) if "year" in keys else wanted.years,
+        simulated=table.is_simulated(),
+    )
+    return counts.join(areas), basis
 
 
 def read_new_areas(
@@ -82,7 +94,8 @@ def read_new_areas(
     rename: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Areas to predict for, indexed by area. They need no deaths."""
-    table = _open(source, covariates, [name for name in covariates if name not in optional], rename, None)
+    required = [name for name in covariates if name not in optional]
+    table = _open(source, covariates, required, rename, None)
     return _attributes(table, [name for name in covariates if name in table], repeats=False)
 
 
@@ -158,32 +171,35 @@ def _check_coordinates(table: Table, latitude: pd.Series, longitude: pd.Series) 
     table.refuse("latitude", (latitude == 0) & (longitude == 0), "with longitude 0 is a missing location.")
 
 
-def _cells(
-    table: Table, sex: str | None, ages: tuple[int, int] | None, years: tuple[int, int] | None
-) -> pd.DataFrame:
-    cells = pd.DataFrame({name: _amounts(table, name) for name in ("deaths", "exposure")})
-    cells["area"] = table.text("area")
-    wanted = np.ones(len(cells), bool)
-    if "sex" in table:
-        cells["sex"] = table.sexes("sex")
-        wanted &= sex is None or (cells["sex"] == sex).to_numpy()
-    if "year" in table:
-        cells["year"] = table.integers("year")
-        wanted &= years is None or cells["year"].between(*years).to_numpy()
-    if "age" in table:
-        labels = table.text("age")
-        bands = {label: parse_age_band(label) or (np.nan, np.nan) for label in labels.unique()}
-        cells["age"], last = (
-            labels.map({label: band[end] for label, band in bands.items()}) for end in (0, 1)
-        )
-        table.refuse("age", last.isna(), "is not an age or a band such as 60-64.")
-        if ages:
-            inside = (cells["age"] >= ages[0]) & (last <= ages[1])
-            cut = (cells["age"] <= ages[1]) & (last >= ages[0]) & ~inside
-            table.refuse("age", cut, f"is only partly within ages {ages[0]}-{ages[1]}. Choose whole bands.")
-            wanted &= inside.to_numpy()
-    keys = cells.drop(columns=["deaths", "exposure"])
-    table.refuse("area", keys.duplicated(), "is there twice for one year, sex and age. Remove the repeat.")
-    if not wanted.any():
-        raise InputError(f"{table.source} has no rows for that sex, those ages and those years.")
-    return cells[wanted]
+def _keys(table: Table) -> pd.DataFrame:
+    """`area`, and whichever of `sex`, `year`, and `age` with `last_age` the table has."""
+    keys = table.text("area").to_frame("area")
+    # Beside expected deaths these columns are only labels, and may well say "all" or "2013-15".
+    strict = "expected" not in table
+    if "sex" in table and (strict or table.sexes("sex", lenient=True).notna().all()):
+        keys["sex"] = table.sexes("sex")
+    if "year" in table and strict:
+        keys["year"] = table.integers("year")
+    if "age" in table and (strict or table.text("age", blank=True).nunique(dropna=False) == 1):
+        codes, labels = pd.factorize(table.text("age", blank=True), use_na_sentinel=False)
+        bands = np.array([parse_age_band(label) or (np.nan, np.nan) for label in labels])[codes]
+        unread = pd.Series(np.isnan(bands[:, 0]))
+        table.refuse("age", unread & strict, "is not an age or a band such as 60-64.")
+        if not unread.any():
+            keys[["age", "last_age"]] = bands
+    return keys
+
+
+def _chosen(table: Table, keys: pd.DataFrame, wanted: Basis) -> pd.Series:
+    chosen = pd.Series(True, keys.index)
+    if wanted.sex and "sex" in keys:
+        chosen &= keys["sex"] == wanted.sex
+    if wanted.years and "year" in keys:
+        chosen &= keys["year"].between(*wanted.years)
+    if wanted.ages and "age" in keys:
+        first, last = wanted.ages
+        inside = (keys["age"] >= first) & (keys["last_age"] <= last)
+        cut = (keys["age"] <= last) & (keys["last_age"] >= first) & ~inside
+        table.refuse("age", cut, f"is only partly within ages {first}-{last}. Choose whole bands.")
+        chosen &= inside
+    return chosen

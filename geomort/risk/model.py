@@ -15,7 +15,7 @@ from geomort.progress import Progress, silent
 from geomort.risk import diagnostics, stages
 from geomort.risk.diagnostics import Diagnostics
 from geomort.risk.index import AreaIndex, Basis, centiles
-from geomort.risk.inputs import read_areas, read_new_areas
+from geomort.risk.inputs import open_areas, read_band, read_new_areas
 from geomort.risk.local import LocalRegression
 from geomort.risk.sample import Estimates, Sample, Stage1, Targets
 from geomort.risk.settings import FitSettings
@@ -163,7 +163,7 @@ def fit(
     Covariates in `neutralise`, such as care-home beds, count in `risk` but are held at their mean in `index`.
     """
     settings = settings or FitSettings()
-    table = read_areas(areas, covariates)
+    table, _ = read_band(open_areas(areas, covariates), covariates, Basis())
     _check_fittable(table, covariates, neutralise)
     deaths, expected = table["deaths"].to_numpy(float), table["expected"].to_numpy(float)
     standardiser = Standardiser(table, covariates, normal_scores=settings.normal_scores)

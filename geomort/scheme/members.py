@@ -147,7 +147,8 @@ def _settle_centuries(frame: pd.DataFrame, table: Table) -> None:
     rows = frame.loc[young]
     later_dates = rows.filter(like="date_of_").drop(columns="date_of_birth")
     proved = later_dates.lt(rows["date_of_birth"], axis="index").any(axis="columns")
-    age = years_between(rows["date_of_birth"], today)
+    last_seen = rows["date_of_death"].fillna(today) if "date_of_death" in rows else today
+    age = years_between(rows["date_of_birth"], last_seen)
     likely = ~proved & (rows["kind"] != "child") & (age < _OLDEST_LIKELY - 100)
     if likely.any():
         warn(

@@ -24,9 +24,13 @@ def lookup_table(quotes: pd.DataFrame) -> TableView:
     )
 
 
-def explanations(quotes: pd.DataFrame) -> list[str]:
+def explanations(quotes: pd.DataFrame, basis: PricingBasis) -> list[str]:
     """Where each postcode is and why it has its rating, or why it has none."""
-    return [_explanation(row) for _, row in quotes.iterrows()]
+    lines = [_explanation(row) for _, row in quotes.iterrows()]
+    lowest, highest = basis.ratings.gradient.bounds
+    if "annuity" in quotes and not quotes["index"].dropna().between(lowest, highest).all():
+        lines.append(f"An index under {lowest:.0%} or over {highest:.0%} is priced at that bound.")
+    return lines
 
 
 def _explanation(row: pd.Series) -> str:

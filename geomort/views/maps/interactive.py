@@ -58,7 +58,7 @@ def to_folium(atlas: Atlas, tiles: str | None = None) -> folium.Map:
             )
         except ValueError as error:
             raise InputError(
-                f"{tiles!r} is no tile provider. Try cartodbpositron, or give a URL with {{z}}."
+                f"{tiles!r} is no tile provider. Try Esri.WorldGrayCanvas, or give a URL with {{z}}."
             ) from error
     page = chart.get_root()
     assert isinstance(page, folium.Figure)

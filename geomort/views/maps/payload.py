@@ -97,5 +97,5 @@ def _postcode_districts(atlas: Atlas) -> dict[str, list[float]]:
     homes = postcode_districts(Store())
     homes = homes[homes["district_name"].isin(atlas.places["district"].unique())]
     corners = homes.groupby("outward")[["latitude", "longitude"]]
-    bounds = corners.min().join(corners.max(), rsuffix="_most").round(3)
+    bounds = pd.concat([corners.min(), corners.max()], axis="columns").round(3)
     return dict(zip(bounds.index, bounds.to_numpy().tolist(), strict=True))

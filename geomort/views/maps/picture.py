@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib import patheffects
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Drawing
 
@@ -74,21 +76,32 @@ def _draw(axes: Any, atlas: Atlas, outline: Outline, layer: Layer, most_cities: 
         aspect="equal",
     )
     axes.set_axis_off()
-    _name_cities(axes, atlas, outline, most_cities)
+    _name_places(axes, atlas, outline, most_cities)
     _legend(axes, layer, atlas.no_data, small=not most_cities)
 
 
-def _name_cities(axes: Any, atlas: Atlas, outline: Outline, most: int) -> None:
+def _name_places(axes: Any, atlas: Atlas, outline: Outline, most: int) -> None:
     if not most:
         return
     cities, halo = atlas.cities(), [patheffects.withStroke(linewidth=2, foreground="white")]
     named: list[np.ndarray] = []
-    for name, point in zip(cities["name"], outline.on_grid(cities), strict=True):
+
+    def has_room(point: np.ndarray) -> bool:
         gap = _LABEL_GAP * outline.points.max()
-        if len(named) < most and all((abs(point - other) > gap).any() for other in named):
+        if room := all((abs(point - other) > gap).any() for other in named):
             named.append(point)
+        return room
+
+    for name, point in zip(cities["name"], outline.on_grid(cities), strict=True):
+        if len(named) < most and has_room(point):
             axes.plot(*point, "o", color=INK, markersize=2.5, path_effects=halo)
             axes.annotate(name, point, (3, 2), textcoords="offset points", size=8, path_effects=halo)
+    if atlas.places["region"].nunique() == 1:
+        corners = pd.DataFrame(outline.points).groupby(atlas.places["district"].to_numpy()[outline.area_of_points()])
+        for name, point in corners.median().iterrows():
+            if has_room(point.to_numpy()):
+                text = textwrap.fill(str(name), 15)
+                axes.text(*point, text, size=6, ha="center", va="center", path_effects=halo)
 
 
 def _legend(axes: Any, layer: Layer, no_data: str, *, small: bool) -> None:
@@ -105,3 +118,17 @@ def _legend(axes: Any, layer: Layer, no_data: str, *, small: bool) -> None:
         labelspacing=0.25,
         borderaxespad=0,
     )
+
+
+def point_chart(table: pd.DataFrame, layers: Sequence[Layer], caption: str) -> Chart:
+    """For areas with a `latitude` and `longitude` but no boundaries."""
+    size = float(np.clip(20_000 / len(table), 0.3, 40))
+    with drawing(1, len(layers), height=4.4, squeeze=False) as (figure, panels):
+        for axes, layer in zip(panels[0], layers, strict=True):
+            colours = to_rgba_array(layer.scale.colours)[layer.scale.classes(table[layer.column])]
+            axes.scatter(table["longitude"], table["latitude"], size, colours, linewidths=0)
+            axes.set(facecolor="#dde2e8", xlabel="Longitude", ylabel="Latitude")
+            axes.set_aspect(1 / max(np.cos(np.radians(table["latitude"].mean())), 0.1), adjustable="datalim")
+            axes.grid(False)
+            _legend(axes, layer, "No data", small=True)
+        return finish(figure, caption, raster=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-NO_DATA_COLOUR = "#a9adb3"
+NO_DATA_COLOUR = "#bfc3c8"
 
 _DIVERGING = [
     "#2166ac",

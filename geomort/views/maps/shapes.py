@@ -7,8 +7,9 @@ import geopandas as gpd
 import pandas as pd
 
 from geomort.errors import InputError, counted, listing, warn
-from geomort.geography.areas import area_table
+from geomort.geography.areas import area_table, rows_for
 from geomort.geography.boundaries import CREDIT, DEGREES, dissolve, load_boundaries, repaired
+from geomort.geography.points import locate
 from geomort.sources.store import Store
 from geomort.sources.vintage import area_level
 from geomort.tables.files import FilePath, existing_file
@@ -52,8 +53,13 @@ def english_geography(level: str, store: Store) -> Geography:
         places = areas.groupby("district").first().assign(name=lambda table: table["district_name"])
     else:
         shapes, places = load_boundaries(level, store), area_table(level, store)
-    places = places.assign(district=places["district_name"])[_PLACE_COLUMNS]
-    return Geography(shapes, places.reindex(shapes.index), (CREDIT,), level)
+    places = places.reindex(shapes.index)
+    if (unknown := places["district_name"].isna() | places["region"].isna()).any():
+        # An area that is new since 2011 is in the district of the old one under it.
+        inside = shapes[unknown].representative_point()
+        beneath = rows_for(area_table(store=store), locate(inside.x, inside.y, degrees=False, store=store))
+        places = places.fillna(beneath[["district_name", "region"]])
+    return Geography(shapes, places.assign(district=places["district_name"])[_PLACE_COLUMNS], (CREDIT,), level)
 
 
 def own_geography(source: FilePath | gpd.GeoDataFrame, candidates: pd.DataFrame) -> tuple[Geography, str]:

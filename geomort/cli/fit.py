@@ -1,0 +1,130 @@
+"""geomort fit"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from geomort.cli import options
+from geomort.cli.console import progress_bars, results_folder, show
+from geomort.errors import InputError, warn
+
+if TYPE_CHECKING:
+    from geomort.risk.runs import FitRun
+
+
+def _band(text: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="Whose deaths (several, comma-separated, give a fit for each)")
+
+
+def _model(text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Model")
+
+
+def fit_command(
+    areas: Annotated[
+        Path | None,
+        typer.Argument(help="area, deaths, expected, latitude, longitude and covariates. By default, the store."),
+    ] = None,
+    covariates: Annotated[str | None, typer.Option(metavar="A,B", help="Columns that explain mortality.")] = None,
+    neutralise: Annotated[
+        str | None, typer.Option(metavar="C", help="Covariates to take out of the index, such as care beds.")
+    ] = None,
+    predict: Annotated[Path | None, typer.Option(metavar="FILE", help="Other areas to evaluate the fit at.")] = None,
+    out: options.OutFolder = None,
+    sex: Annotated[str | None, _band("male or female. By default, both together.")] = None,
+    ages: Annotated[str | None, _band("Such as 60-69.")] = None,
+    years: Annotated[str | None, _band("Such as 2011-2019. Two periods are also compared.")] = None,
+    all_bands: Annotated[bool, _band("Each sex, in ten-year bands from 40 to 89.", "--all-bands")] = False,
+    method: Annotated[str, _model("Stage 1: local-linear, kernel, glm or forest.")] = "local-linear",
+    bandwidth: Annotated[float | None, _model("Stage 1, in deviations. By default, the best.", metavar="H")] = None,
+    spatial_bandwidth: Annotated[float | None, _model("Stage 2. By default, the best.", metavar="KM")] = None,
+    normal_scores: Annotated[bool, _model("Standardise covariates by rank.", "--normal-scores")] = False,
+    exact: Annotated[bool, _model("Never approximate, however many areas.", "--exact")] = False,
+    convert: Annotated[
+        bool, typer.Option("--convert", help="Convert the store's tables between 2011 and 2021 LSOAs.")
+    ] = False,
+    seed: options.Seed = 0,
+    rename: options.Rename = None,
+    sheet: options.Sheet = None,
+    as_json: options.Json = False,
+) -> None:
+    """Estimate each area's relative mortality from its characteristics and its location."""
+    from geomort.risk.runs import fit_bands
+    from geomort.risk.settings import FitSettings
+    from geomort.risk.store_areas import PAPER_AGE_BANDS
+    from geomort.tables.ranges import parse_ages, parse_years
+    from geomort.tables.text import SEXES
+
+    if all_bands and ages:
+        raise InputError("--all-bands chooses the ages. Leave out --ages.")
+    settings = FitSettings(
+        method=method,
+        bandwidth=bandwidth,
+        spatial_bandwidth_km=spatial_bandwidth,
+        normal_scores=normal_scores,
+        exact=exact,
+        seed=seed,
+    )
+    with progress_bars() as progress:
+        runs = fit_bands(
+            areas,
+            options.names(covariates),
+            neutralise=options.names(neutralise),
+            sexes=options.names(sex) or (SEXES if all_bands else ()),
+            ages=PAPER_AGE_BANDS if all_bands else [parse_ages(band) for band in options.names(ages)],
+            years=[parse_years(span) for span in options.names(years)],
+            predict=predict,
+            convert=convert,
+            settings=settings,
+            rename=options.renames(rename),
+            sheet=sheet,
+            progress=progress,
+        )
+    if len(runs) == 1:
+        _finish_one(runs[0], out, as_json)
+    else:
+        _finish_several(runs, out, as_json)
+
+
+def write_fit(run: "FitRun", folder: Path) -> None:
+    """The stored model and the tables of risks."""
+    from geomort.risk.stored import save_fit
+    from geomort.tables.write import write_table
+
+    save_fit(run.fitted, folder, predicted=run.predicted, basis=run.basis)
+    for name, table in (("risk.csv", run.fitted.table), ("predicted.csv", run.predicted)):
+        if table is not None:
+            write_table(run.basis.labelled(table.reset_index()), folder / name)
+
+
+def _finish_one(run: "FitRun", out: Path | None, as_json: bool) -> None:
+    from geomort.views.fit_report import conclusion, deviance_table, fit_notes, fit_report, region_tables
+
+    if out:
+        with results_folder(out, run.summary(), fit_report(run)) as folder:
+            write_fit(run, folder)
+        if run.predicted is None and (out / "predicted.csv").exists():
+            warn(f"{out / 'predicted.csv'} is from an earlier fit, not this one.")
+    tables = [deviance_table(run.fitted), *region_tables(run.fitted)]
+    show(run.summary(), *conclusion(run), *tables, fit_notes(run.fitted), as_json=as_json)
+
+
+def _finish_several(runs: Sequence["FitRun"], out: Path | None, as_json: bool) -> None:
+    from geomort.risk.index import fit_folders
+    from geomort.risk.runs import compare_periods
+    from geomort.tables.output import write_json, write_text
+    from geomort.views.bands_report import bands_report, conclusion, tables
+    from geomort.views.fit_report import fit_report
+
+    summary = {"fits": {run.name: run.summary() for run in runs}, "periods": compare_periods(runs).to_dict("records")}
+    if out:
+        if fit_folders(out) == [out]:
+            raise InputError(f"{out} holds a single fit, which would hide these. Choose another folder.")
+        with results_folder(out, summary, bands_report(runs)) as folder:
+            for run in runs:
+                write_fit(run, folder / run.name)
+                write_json(run.summary(), folder / run.name / "summary.json")
+                write_text(fit_report(run).to_html(), folder / run.name / "report.html")
+    show(summary, *conclusion(runs), *tables(runs), as_json=as_json)

@@ -1,0 +1,160 @@
+"""Fits for chosen sexes, ages and years, from a file or the store, and how they differ between periods."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import InputError
+from geomort.progress import Progress, silent
+from geomort.risk.index import AreaIndex, Basis
+from geomort.risk.inputs import open_areas, read_band, read_new_areas
+from geomort.risk.model import RiskFit, fit
+from geomort.risk.settings import FitSettings
+from geomort.risk.store_areas import areas_from_store
+from geomort.sources.store import Store
+from geomort.tables.read import TableSource
+from geomort.tables.text import parse_sex
+
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class FitRun:
+    """A fit, whose deaths it rests on, and its values at any other areas."""
+
+    fitted: RiskFit
+    basis: Basis
+    predicted: pd.DataFrame | None = None
+
+    @property
+    def index(self) -> AreaIndex:
+        return self.fitted.to_index(predicted=self.predicted, basis=self.basis)
+
+    @property
+    def name(self) -> str:
+        """Such as male_60-69_2011-2019: a folder's name."""
+        spans = ["{}-{}".format(*span) for span in (self.basis.ages, self.basis.years) if span]
+        return "_".join([self.basis.sex or "all", *spans])
+
+    def summary(self) -> dict[str, Any]:
+        predicted = {} if self.predicted is None else {"predicted": len(self.predicted)}
+        return {"simulated": self.basis.simulated, "basis": asdict(self.basis), **self.fitted.summary(), **predicted}
+
+
+def fit_bands(
+    areas: TableSource | None = None,
+    covariates: Sequence[str] = (),
+    *,
+    neutralise: Sequence[str] = (),
+    sexes: Sequence[str] = (),
+    ages: Sequence[Span] = (),
+    years: Sequence[Span] = (),
+    predict: TableSource | None = None,
+    convert: bool = False,
+    settings: FitSettings | None = None,
+    rename: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    progress: Progress = silent,
+) -> list[FitRun]:
+    """A fit for every combination of `sexes`, `ages` and `years`. With no `areas`, the data is the store's.
+
+    `convert` lets the store's tables be converted between 2011 and 2021 LSOAs.
+    """
+    choices = itertools.product([*map(parse_sex, sexes)] or [None], ages or [None], years or [None])
+    bands = [Basis(sex=sex, ages=age, years=year) for sex, age, year in dict.fromkeys(choices)]
+    if areas is None:
+        prepared = list(_from_store(bands, covariates, convert))
+    else:
+        prepared = list(_from_table(areas, bands, covariates, rename, sheet))
+    # Every input is checked before the first fit, so that a mistake is found at once.
+    new_areas = None if predict is None else read_new_areas(predict, prepared[0].covariates, neutralise)
+    runs = []
+    for done, band in enumerate(prepared):
+        if len(prepared) > 1:
+            progress("Fits", done, len(prepared))
+        fitted = fit(band.areas, band.covariates, neutralise=neutralise, settings=settings, progress=progress)
+        targets = band.small_areas if new_areas is None else new_areas
+        runs.append(FitRun(fitted, band.basis, None if targets is None else fitted.predict(targets)))
+    return runs
+
+
+def overview(runs: Sequence[FitRun]) -> pd.DataFrame:
+    """A row for each fit. `inequality` is the index of the highest tenth of areas over that of the lowest."""
+    rows = {
+        run.name: {
+            "label": run.basis.label,
+            "deaths": run.fitted.areas["deaths"].sum(),
+            "inequality": _inequality(run),
+            "location_share": run.fitted.diagnostics.location_share,
+            "main_covariate": run.fitted.diagnostics.importance.idxmax(),
+        }
+        for run in runs
+    }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def period_pairs(runs: Sequence[FitRun]) -> Iterator[tuple[FitRun, FitRun]]:
+    """Each fit with that for the same sex and ages in the next period."""
+    groups: dict[Basis, list[FitRun]] = {}
+    for run in runs:
+        groups.setdefault(Basis(sex=run.basis.sex, ages=run.basis.ages), []).append(run)
+    for group in groups.values():
+        yield from itertools.pairwise(sorted(group, key=lambda run: run.basis.years or ()))
+
+
+def compare_periods(runs: Sequence[FitRun]) -> pd.DataFrame:
+    """How inequality moved from each period to the next, and how far the same areas stayed high or low."""
+    return pd.DataFrame(
+        {
+            "group": replace(earlier.basis, years=None).label,
+            "earlier": earlier.name.rpartition("_")[2],
+            "later": later.name.rpartition("_")[2],
+            "inequality_earlier": _inequality(earlier),
+            "inequality_later": _inequality(later),
+            "correlation": np.log(earlier.index.table["index"]).corr(np.log(later.index.table["index"])),
+        }
+        for earlier, later in period_pairs(runs)
+    )
+
+
+def _inequality(run: FitRun) -> float:
+    index = np.sort(run.index.table["index"])
+    tenth = max(len(index) // 10, 1)
+    return float(index[-tenth:].mean() / index[:tenth].mean())
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    areas: pd.DataFrame
+    covariates: Sequence[str]
+    basis: Basis
+    small_areas: pd.DataFrame | None = None
+
+
+def _from_store(bands: list[Basis], covariates: Sequence[str], convert: bool) -> Iterator[_Prepared]:
+    for band in bands:
+        found = areas_from_store(
+            Store(), covariates=covariates or None, sex=band.sex, ages=band.ages, years=band.years, convert=convert
+        )
+        basis = Basis.covering(found.sex, found.ages, found.years, simulated=found.simulated, notes=found.notes)
+        yield _Prepared(found.areas, found.covariates, basis, found.small_areas)
+
+
+def _from_table(
+    source: TableSource,
+    bands: list[Basis],
+    covariates: Sequence[str],
+    rename: Mapping[str, str] | None,
+    sheet: str | None,
+) -> Iterator[_Prepared]:
+    table = open_areas(source, covariates, rename=rename, sheet=sheet)
+    for column, field in (("sex", "sex"), ("age", "ages"), ("year", "years")):
+        if len({getattr(band, field) for band in bands}) > 1 and (column not in table or "expected" in table):
+            raise InputError(f"To fit several {field}, {table.source} needs the columns {column} and exposure.")
+    for band in bands:
+        areas, basis = read_band(table, covariates, band)
+        yield _Prepared(areas, covariates, basis)
