@@ -20,11 +20,14 @@ _LAST_OF_2011 = {"lsoa": ("E01033768", "W01001958"), "msoa": ("E02006934", "W020
 _ENGLISH_LSOAS_IN_BOTH = 31_810
 
 
-def area_level(codes: pd.Series, store: Store | None = None) -> str | None:
+def area_level(
+    codes: pd.Series, store: Store | None = None, *, census: str | None = None, source: str = "The table"
+) -> str | None:
     """A key of `LEVEL_NAMES`, or None if most of the codes are of no such kind.
 
-    Codes that are all in both censuses count as 2011: they are the same areas in either. A mixture of the
-    two censuses is refused. It is always seen if `store` has the lookup, and otherwise only in a full table.
+    Codes that are all in both censuses are the same areas in either. They count as 2011 unless `census`,
+    from a heading, is "21". A mixture of the two censuses is refused: always if `store` has the lookup,
+    and otherwise only in a nearly full table.
     """
     distinct = pd.Series(pd.unique(codes.dropna()), dtype="str")
     for kind, pattern in PATTERNS.items():
@@ -34,9 +37,13 @@ def area_level(codes: pd.Series, store: Store | None = None) -> str | None:
         if kind == "district":
             return kind
         new = only_in_2021(found, kind)
-        if new.any() and kind == "lsoa":
-            _refuse_mixture(found[~new], found[new], store)
-        return kind + ("21" if new.any() else "11")
+        old = kind == "lsoa" and _any_only_in_2011(found[~new], store)
+        if old and new.any():
+            raise InputError(
+                f"{source} mixes LSOAs that exist only in 2011 with ones that exist only in 2021 "
+                f"({listing(found[new], 2)}), so some places are in it twice. Give one table for each census."
+            )
+        return kind + ("21" if new.any() or (census == "21" and not old) else "11")
     return None
 
 
@@ -45,15 +52,11 @@ def only_in_2021(codes: pd.Series, kind: str = "lsoa") -> pd.Series:
     return (codes > welsh) | ((codes > english) & (codes < "F"))
 
 
-def _refuse_mixture(old: pd.Series, new: pd.Series, store: Store | None) -> None:
+def _any_only_in_2011(codes: pd.Series, store: Store | None) -> bool:
     pairs = store.read(LOOKUP) if store else None
-    retired = old[:0] if pairs is None else old[old.isin(pairs["lsoa11"]) & ~old.isin(pairs["lsoa21"])]
-    if len(retired) or old.str.startswith("E").sum() > _ENGLISH_LSOAS_IN_BOTH:
-        examples = f" ({listing(retired, 2)})" if len(retired) else ""
-        raise InputError(
-            f"The table mixes LSOAs that exist only in 2011{examples} with ones that exist only in 2021 "
-            f"({listing(new, 2)}), so some places are in it twice. Give one table for each census."
-        )
+    if pairs is not None and (codes.isin(pairs["lsoa11"]) & ~codes.isin(pairs["lsoa21"])).any():
+        return True
+    return codes.str.startswith("E").sum() > _ENGLISH_LSOAS_IN_BOTH
 
 
 def convert_vintage(frame: pd.DataFrame, to: str, store: Store, *, counts: bool) -> pd.DataFrame:
