@@ -1,0 +1,170 @@
+"""The population, and its pensioners for each person of working age, under pension and migration scenarios."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import InputError, listing
+from geomort.population.demography import AGES, assemble
+from geomort.population.persons import EVENTS, Calendar, Run, simulate
+from geomort.population.plan import Plan, status_quo, under_scenario
+from geomort.population.scenarios import MIGRATION_SCENARIOS, Citizenship, Scenario, find_scenario, read_citizenship
+from geomort.population.timetable import SCENARIOS, Timetable, find_timetable
+from geomort.progress import Progress, silent
+from geomort.tables.files import FilePath
+from geomort.tables.text import SEXES
+
+MIN_PERSONS, MAX_PERSONS = 1000, 20_000_000
+MAX_RUNS = 1000
+MAX_PERSON_YEARS = 2e10
+
+_BAND_DEVIATIONS = 1.96
+
+
+@dataclass(frozen=True)
+class PopulationProjection:
+    """Means over the runs, scaled to the whole population. `low` and `high` hold 95% of single runs."""
+
+    dependency: pd.DataFrame
+    """`scenario, regime, year, ratio, low, high`."""
+    totals: pd.DataFrame
+    """By `scenario` and `year`: the population, its band and expectation, citizenships, and events since
+    the mid-year before."""
+    ages: pd.DataFrame
+    """`scenario, year, sex, age, population`."""
+    basis: pd.DataFrame
+    """What mortality, fertility and migration rest on, by year."""
+    scenarios: list[Scenario]
+    timetables: list[Timetable]
+    citizenship: Citizenship
+    persons: int
+    runs: int
+
+    @property
+    def years(self) -> range:
+        return range(self.totals["year"].min(), self.totals["year"].max() + 1)
+
+    def summary(self) -> dict[str, Any]:
+        """Figures for the first year, the last, and every tenth between."""
+        shown = sorted({*self.years[::10], self.years[-1]})
+        ratios = self.dependency.set_index(["scenario", "regime", "year"])["ratio"].to_dict()
+        totals = self.totals.set_index(["scenario", "year"])["population"].to_dict()
+        names = [scenario.name for scenario in self.scenarios]
+        regimes = [timetable.name for timetable in self.timetables]
+        return {
+            "years": [self.years[0], self.years[-1]],
+            "persons": self.persons,
+            "runs": self.runs,
+            "population": {name: {year: round(totals[name, year]) for year in shown} for name in names},
+            "dependency_ratio": {
+                name: {regime: {year: ratios[name, regime, year] for year in shown} for regime in regimes}
+                for name in names
+            },
+        }
+
+
+def simulate_population(
+    inputs: pd.DataFrame,
+    *,
+    rates: pd.DataFrame | None = None,
+    years: tuple[int, int] = (1991, 2061),
+    scenarios: Sequence[FilePath | Scenario] = MIGRATION_SCENARIOS,
+    regimes: Sequence[Any] = tuple(SCENARIOS),
+    citizenship: FilePath | None = None,
+    persons: int = 50_000,
+    runs: int = 20,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> PopulationProjection:
+    """Simulate `runs` samples of `persons` under each migration scenario, and count pensioners in each regime.
+
+    `inputs` come from `read_population_inputs`. `rates` (`sex, year, age, qx`) replace their mortality.
+    Scenarios and regimes are names or files.
+    """
+    chosen = [find_scenario(scenario) for scenario in scenarios]
+    timetables = [find_timetable(regime) for regime in regimes]
+    _check_distinct([scenario.name for scenario in chosen], "scenario")
+    _check_distinct([timetable.name for timetable in timetables], "regime")
+    span = range(years[0], years[1] + 1)
+    _check_size(persons, runs, len(chosen), span)
+    assumptions = read_citizenship(citizenship)
+    baseline = status_quo(assemble(inputs, span, rates), assumptions)
+    plans = {scenario.name: under_scenario(baseline, assumptions, scenario) for scenario in chosen}
+    _check_growth(list(plans.values()), persons)
+    calendar = Calendar(span, timetables)
+    done, total = itertools.count(1), len(plans) * runs * (len(span) - 1)
+    tables = {
+        name: _tables(
+            plan,
+            timetables,
+            _runs(plan, calendar, persons, runs, seed, lambda: progress("Simulating", next(done), total)),
+        )
+        for name, plan in plans.items()
+    }
+    dependency, totals, ages = (
+        pd.concat(dict(zip(tables, parts, strict=True)), names=["scenario"]).reset_index()
+        for parts in zip(*tables.values(), strict=True)
+    )
+    basis = baseline.demography.basis
+    return PopulationProjection(dependency, totals, ages, basis, chosen, timetables, assumptions, persons, runs)
+
+
+def _runs(plan: Plan, calendar: Calendar, size: int, runs: int, seed: int, on_year: Callable[[], None]) -> list[Run]:
+    """Every scenario uses the same seeds, and so has the same history until it departs from the others."""
+    return [simulate(plan, calendar, size, random, on_year) for random in np.random.default_rng(seed).spawn(runs)]
+
+
+def _check_distinct(names: list[str], kind: str) -> None:
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"Give at least one {kind}, each with a name of its own, not: {listing(names, 20)}.")
+
+
+def _check_size(persons: int, runs: int, scenarios: int, years: range) -> None:
+    if len(years) < 2 or years[0] < 1800 or years[-1] > 2200:
+        raise InputError("--years must be two or more years between 1800 and 2200, such as 1991-2061.")
+    if not MIN_PERSONS <= persons <= MAX_PERSONS:
+        raise InputError(f"--persons must be from {MIN_PERSONS:,} to {MAX_PERSONS:,}.")
+    if not 1 <= runs <= MAX_RUNS:
+        raise InputError(f"--runs must be from 1 to {MAX_RUNS:,}.")
+    if persons * runs * scenarios * len(years) > MAX_PERSON_YEARS:
+        raise InputError(
+            f"Persons x runs x scenarios x years is over the limit of {MAX_PERSON_YEARS:,.0f}. Lower one of them."
+        )
+
+
+def _check_growth(plans: list[Plan], persons: int) -> None:
+    growth = max(plan.expected.sum(axis=(1, 2, 3)).max() / plan.start.sum() for plan in plans)
+    if growth * persons > 2 * MAX_PERSONS:
+        raise InputError(
+            f"The population would grow {growth:,.1f} times, past the limit of {2 * MAX_PERSONS:,} simulated "
+            "persons. Check the units of the inputs, or lower --persons."
+        )
+
+
+def _tables(plan: Plan, timetables: list[Timetable], runs: list[Run]) -> tuple[pd.DataFrame, ...]:
+    years = pd.Index(plan.demography.years, name="year")
+    weight = plan.start.sum() / runs[0].population[0].sum()
+    regimes = pd.Index([timetable.name for timetable in timetables], name="regime")
+    ratios = np.array([run.dependency.T.ravel() for run in runs])
+    dependency = pd.DataFrame(_band("ratio", ratios), index=pd.MultiIndex.from_product([regimes, years]))
+
+    population = weight * sum(run.population for run in runs) / len(runs)
+    sizes = weight * np.array([run.population.sum(axis=(1, 2, 3)) for run in runs])
+    totals = pd.DataFrame(_band("population", sizes), index=years)
+    totals["expected"] = plan.expected.sum(axis=(1, 2, 3))
+    totals[["british", "other", "eu"]] = population.sum(axis=(2, 3))
+    totals[list(EVENTS)] = weight * np.mean([run.events for run in runs], axis=0)
+    totals.loc[years[0], list(EVENTS)] = np.nan
+
+    cells = pd.MultiIndex.from_product([years, SEXES, range(AGES)], names=["year", "sex", "age"])
+    return dependency, totals, pd.DataFrame({"population": population.sum(axis=1).ravel()}, index=cells)
+
+
+def _band(name: str, by_run: np.ndarray) -> dict[str, np.ndarray]:
+    mean = by_run.mean(axis=0)
+    half = _BAND_DEVIATIONS * by_run.std(axis=0, ddof=1) if len(by_run) > 1 else np.nan
+    return {name: mean, "low": mean - half, "high": mean + half}
