@@ -6,16 +6,9 @@ import geopandas as gpd
 import pandas as pd
 
 from geomort.geography.boundaries import DEGREES, NATIONAL_GRID
+from geomort.risk.store_areas import strata
 from scripts.runner import real_data
 
-_STRATA = {
-    "A": "conurbation",
-    "B": "conurbation",
-    "C": "city_town",
-    "D": "rural_town",
-    "E": "village",
-    "F": "village",
-}
 # Nothing here contains mortality: the IMD itself and all of the health domain are left out.
 _SCORES = {
     "old_age_income": "idaopi_score",
@@ -68,12 +61,11 @@ def lsoas() -> pd.DataFrame:
     centres = gpd.points_from_xy(lookup["pwc_easting"], lookup["pwc_northing"], crs=NATIONAL_GRID).to_crs(
         DEGREES
     )
-    stratum = lookup["ruc11cd"].str[0].map(_STRATA)
     areas = pd.DataFrame(
         {
             "msoa": lookup["msoa11cd"],
             "region": lookup["rgnnm"],
-            "stratum": stratum.mask((stratum == "conurbation") & (lookup["rgnnm"] == "London"), "london"),
+            "stratum": strata(lookup.rename(columns={"ruc11cd": "rural_urban", "rgnnm": "region"})),
             "latitude": centres.y,
             "longitude": centres.x,
             "weight": lsoa_population() @ national_rates((2013, 2015), ["age"]),

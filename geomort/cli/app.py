@@ -69,10 +69,7 @@ def _register() -> None:
             except (ImportError, SyntaxError):  # TEMPORARY
                 continue
             app.command(name, rich_help_panel=panel)(_guarded(getattr(module, f"{function}_command")))
-    try:
-        data = importlib.import_module("geomort.cli.data")
-    except ImportError:  # TEMPORARY
-        return
+    data = importlib.import_module("geomort.cli.data")
     for name in DATA_COMMANDS:
         data_app.command(name)(_guarded(getattr(data, f"{name}_command")))
     app.add_typer(data_app, name="data", rich_help_panel="Data")

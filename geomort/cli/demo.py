@@ -11,9 +11,9 @@ from geomort.cli.fit import write_fit
 
 
 def demo_command(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the map, report and sample files.")] = Path(
-        "demo"
-    ),
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Folder for the map, report and sample files.")
+    ] = Path("demo"),
     seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> None:
@@ -33,10 +33,14 @@ def demo_command(
         run = simulated.fit(progress)
     recovery = simulated.recovery(run.fitted.table)
     summary, blocks = run.summary() | {"recovery": recovery}, recovery_blocks(recovery)
-    with results_folder(out, summary, fit_report(run, Section("How well the truth was recovered", blocks))) as folder:
+    with results_folder(
+        out, summary, fit_report(run, Section("How well the truth was recovered", blocks))
+    ) as folder:
         write_fit(run, folder)
         save_map(load_atlas(run.index), folder / "map.html")
-        write_table(run.basis.labelled(simulated.areas.round(5).reset_index()), folder / "simulated_areas.csv")
+        write_table(
+            run.basis.labelled(simulated.areas.round(5).reset_index()), folder / "simulated_areas.csv"
+        )
         write_table(simulate_scheme(seed=seed), folder / "simulated_members.csv")
         write_table(simulate_rates(seed=seed), folder / "simulated_rates.csv")
     show(summary, *conclusion(run), *blocks, *next_steps(out), as_json=as_json)

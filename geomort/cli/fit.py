@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 
 def _band(text: str, *names: str) -> Any:
-    return typer.Option(*names, help=text, rich_help_panel="Whose deaths (several, comma-separated, give a fit for each)")
+    return typer.Option(
+        *names, help=text, rich_help_panel="Whose deaths (several, comma-separated, give a fit for each)"
+    )
 
 
 def _model(text: str, *names: str, metavar: str | None = None) -> Any:
@@ -25,20 +27,28 @@ def _model(text: str, *names: str, metavar: str | None = None) -> Any:
 def fit_command(
     areas: Annotated[
         Path | None,
-        typer.Argument(help="area, deaths, expected, latitude, longitude and covariates. By default, the store."),
+        typer.Argument(
+            help="area, deaths, expected, latitude, longitude and covariates. By default, the store."
+        ),
     ] = None,
-    covariates: Annotated[str | None, typer.Option(metavar="A,B", help="Columns that explain mortality.")] = None,
+    covariates: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Columns that explain mortality.")
+    ] = None,
     neutralise: Annotated[
         str | None, typer.Option(metavar="C", help="Covariates to take out of the index, such as care beds.")
     ] = None,
-    predict: Annotated[Path | None, typer.Option(metavar="FILE", help="Other areas to evaluate the fit at.")] = None,
+    predict: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Other areas to evaluate the fit at.")
+    ] = None,
     out: options.OutFolder = None,
     sex: Annotated[str | None, _band("male or female. By default, both together.")] = None,
     ages: Annotated[str | None, _band("Such as 60-69.")] = None,
     years: Annotated[str | None, _band("Such as 2011-2019. Two periods are also compared.")] = None,
     all_bands: Annotated[bool, _band("Each sex, in ten-year bands from 40 to 89.", "--all-bands")] = False,
     method: Annotated[str, _model("Stage 1: local-linear, kernel, glm or forest.")] = "local-linear",
-    bandwidth: Annotated[float | None, _model("Stage 1, in deviations. By default, the best.", metavar="H")] = None,
+    bandwidth: Annotated[
+        float | None, _model("Stage 1, in deviations. By default, the best.", metavar="H")
+    ] = None,
     spatial_bandwidth: Annotated[float | None, _model("Stage 2. By default, the best.", metavar="KM")] = None,
     normal_scores: Annotated[bool, _model("Standardise covariates by rank.", "--normal-scores")] = False,
     exact: Annotated[bool, _model("Never approximate, however many areas.", "--exact")] = False,
@@ -118,7 +128,10 @@ def _finish_several(runs: Sequence["FitRun"], out: Path | None, as_json: bool) -
     from geomort.views.bands_report import bands_report, conclusion, tables
     from geomort.views.fit_report import fit_report
 
-    summary = {"fits": {run.name: run.summary() for run in runs}, "periods": compare_periods(runs).to_dict("records")}
+    summary = {
+        "fits": {run.name: run.summary() for run in runs},
+        "periods": compare_periods(runs).to_dict("records"),
+    }
     if out:
         if fit_folders(out) == [out]:
             raise InputError(f"{out} holds a single fit, which would hide these. Choose another folder.")

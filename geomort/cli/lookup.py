@@ -33,7 +33,12 @@ def lookup_command(
     quotes = quote(typed, linked, age, sex, loaded)
     context = basis_lines(loaded, age, sex and parse_sex(sex))
     show(
-        quotes.to_dict("records"), lookup_table(quotes), *explanations(quotes, loaded), "", *context, as_json=as_json
+        quotes.to_dict("records"),
+        lookup_table(quotes),
+        *explanations(quotes, loaded),
+        "",
+        *context,
+        as_json=as_json,
     )
     for line in linked.notes():
         note(line)

@@ -68,7 +68,9 @@ def postcode_districts(store: Store) -> pd.DataFrame:
     lsoa = directory.rows["lsoa11"].to_numpy()
     live = (lsoa > NO_AREA) & ~directory.rows["terminated"].to_numpy()
     pairs, postcodes = np.unique(directory.keys[live] // PER_OUTWARD * span + lsoa[live], return_counts=True)
-    shares = pd.DataFrame({"first": pairs // span * PER_OUTWARD, "lsoa": area_codes(pairs % span), "postcodes": postcodes})
+    shares = pd.DataFrame(
+        {"first": pairs // span * PER_OUTWARD, "lsoa": area_codes(pairs % span), "postcodes": postcodes}
+    )
     shares = shares[shares["postcodes"] >= 0.1 * shares.groupby("first")["postcodes"].transform("max")]
     areas = rows_for(area_table(store=store), shares["lsoa"])
     areas["outward"] = from_keys(shares["first"].to_numpy()).str[:-4].array

@@ -34,7 +34,9 @@ class AnnuityTerms:
         if not 0 <= self.deferment <= 120:
             raise InputError(f"The deferment must be from 0 to 120 years, not {self.deferment:g}.")
         if not 0 <= self.reversion <= 1:
-            raise InputError(f"The reversion must be from 0 to 1, not {self.reversion:g}. Write 0.5 for half.")
+            raise InputError(
+                f"The reversion must be from 0 to 1, not {self.reversion:g}. Write 0.5 for half."
+            )
 
     def describe(self) -> str:
         often = {1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly"}[self.payments_per_year]
@@ -86,7 +88,9 @@ def yearly_values(
     years = np.arange(alive.shape[-1] - 1)
     within = (np.arange(terms.payments_per_year) + (terms.timing == "arrears")) / terms.payments_per_year
     dates = years[:, None] + within
-    worth = (1 + terms.escalation) ** years[:, None] * (1 + terms.interest) ** -dates / terms.payments_per_year
+    worth = (
+        (1 + terms.escalation) ** years[:, None] * (1 + terms.interest) ** -dates / terms.payments_per_year
+    )
     if times_term:
         worth = worth * dates
     on_opening, on_closing = worth @ (1 - within), worth @ within

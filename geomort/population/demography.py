@@ -83,7 +83,9 @@ def _check_complete(inputs: pd.DataFrame) -> None:
         if measure != "fertility":
             first, last = 0, _SINGLE_AGES_TO
         if count <= last - first:
-            raise InputError(f"The {sex} {measure} for {year} lacks some ages. Give all from {first} to {last}.")
+            raise InputError(
+                f"The {sex} {measure} for {year} lacks some ages. Give all from {first} to {last}."
+            )
         other = SEXES[1 - SEXES.index(sex)]
         if measure != "fertility" and (measure, projected, year, other) not in found.index:
             raise InputError(f"The inputs have {sex} {measure} for {year}, but no {other}. Give both.")

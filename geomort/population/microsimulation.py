@@ -12,7 +12,13 @@ from geomort.errors import InputError, listing
 from geomort.population.demography import AGES, assemble
 from geomort.population.persons import EVENTS, Calendar, Run, simulate
 from geomort.population.plan import Plan, status_quo, under_scenario
-from geomort.population.scenarios import MIGRATION_SCENARIOS, Citizenship, Scenario, find_scenario, read_citizenship
+from geomort.population.scenarios import (
+    MIGRATION_SCENARIOS,
+    Citizenship,
+    Scenario,
+    find_scenario,
+    read_citizenship,
+)
 from geomort.population.timetable import SCENARIOS, Timetable, find_timetable
 from geomort.progress import Progress, silent
 from geomort.tables.files import FilePath
@@ -110,12 +116,18 @@ def simulate_population(
         for parts in zip(*tables.values(), strict=True)
     )
     basis = baseline.demography.basis
-    return PopulationProjection(dependency, totals, ages, basis, chosen, timetables, assumptions, persons, runs)
+    return PopulationProjection(
+        dependency, totals, ages, basis, chosen, timetables, assumptions, persons, runs
+    )
 
 
-def _runs(plan: Plan, calendar: Calendar, size: int, runs: int, seed: int, on_year: Callable[[], None]) -> list[Run]:
+def _runs(
+    plan: Plan, calendar: Calendar, size: int, runs: int, seed: int, on_year: Callable[[], None]
+) -> list[Run]:
     """Every scenario uses the same seeds, and so has the same history until it departs from the others."""
-    return [simulate(plan, calendar, size, random, on_year) for random in np.random.default_rng(seed).spawn(runs)]
+    return [
+        simulate(plan, calendar, size, random, on_year) for random in np.random.default_rng(seed).spawn(runs)
+    ]
 
 
 def _check_distinct(names: list[str], kind: str) -> None:

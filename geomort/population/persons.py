@@ -45,9 +45,9 @@ class Calendar:
         days = np.arange(julys[0], julys[-1])
         due = np.array([[dates_due(days, sex, timetable) for sex in SEXES] for timetable in timetables])
         self._youngest_pensioner = int((due - days).min().astype(int) // 366)
-        self._retired_by = ((due.astype("datetime64[M]") + 6).astype("datetime64[Y]").astype(int) + 1970).astype(
-            np.int16
-        )
+        self._retired_by = (
+            (due.astype("datetime64[M]") + 6).astype("datetime64[Y]").astype(int) + 1970
+        ).astype(np.int16)
 
     def birthdays(self, ages: np.ndarray, year: int, random: np.random.Generator) -> np.ndarray:
         """Dates of birth, evenly spread, for people of these ages at mid-`year`."""
@@ -122,7 +122,12 @@ class _World:
         infants, infant_deaths, infant_emigrants = self._remaining(babies, step)
         persons = _joined(staying, immigrants, infants)
         self._naturalise(persons)
-        return persons, [len(babies.age), deaths + infant_deaths, len(immigrants.age), emigrants + infant_emigrants]
+        return persons, [
+            len(babies.age),
+            deaths + infant_deaths,
+            len(immigrants.age),
+            emigrants + infant_emigrants,
+        ]
 
     def _create(self, counts: np.ndarray, groups: np.ndarray, step: int) -> Persons:
         row, sex, age = np.unravel_index(np.repeat(np.arange(counts.size), counts.ravel()), counts.shape)

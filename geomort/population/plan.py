@@ -56,7 +56,10 @@ def arrival_groups(step: int) -> list[int]:
 
 def status_quo(demography: Demography, citizenship: Citizenship) -> Plan:
     shares = np.array(
-        [[share_in(year, citizenship.immigrants[key]) for key in ("british", "eu")] for year in demography.years]
+        [
+            [share_in(year, citizenship.immigrants[key]) for key in ("british", "eu")]
+            for year in demography.years
+        ]
     )[:-1]
     shares = np.column_stack([shares[:, 0], np.maximum(1 - shares.sum(axis=1), 0), shares[:, 1]])
     arrivals = shares[:, :, None, None] * demography.immigration[:, None]
@@ -98,7 +101,11 @@ def _blank_plan(
 ) -> Plan:
     steps = len(arrivals)
     groups = EU + 1 + steps
-    naturalisation = [0, citizenship.naturalisation["other"], *[citizenship.naturalisation["eu"]] * (steps + 1)]
+    naturalisation = [
+        0,
+        citizenship.naturalisation["other"],
+        *[citizenship.naturalisation["eu"]] * (steps + 1),
+    ]
     return Plan(
         demography,
         _starting_groups(demography, citizenship, groups),

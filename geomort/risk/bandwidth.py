@@ -19,16 +19,16 @@ def walk_down(
             if losses[best + direction] >= losses[best]:
                 break
             best += direction
-    return _refined(losses, start, factor)
+    return _refined(loss, losses, start, factor)
 
 
 def scan(loss: Callable[[float], float], limits: tuple[float, float], factor: float) -> float:
     """Try every step between the limits, then refine. Location can matter at more than one scale."""
     steps = range(1 + int(np.log(limits[1] / limits[0]) / np.log(factor)))
-    return _refined({step: loss(limits[0] * factor**step) for step in steps}, limits[0], factor)
+    return _refined(loss, {step: loss(limits[0] * factor**step) for step in steps}, limits[0], factor)
 
 
-def _refined(losses: dict[int, float], start: float, factor: float) -> float:
+def _refined(loss: Callable[[float], float], losses: dict[int, float], start: float, factor: float) -> float:
     """The lowest point of the parabola through the best step and its neighbours, to three figures."""
     best = min(losses, key=losses.__getitem__)
     shift = 0.0
@@ -36,4 +36,6 @@ def _refined(losses: dict[int, float], start: float, factor: float) -> float:
         before, middle, after = (losses[best + step] for step in (-1, 0, 1))
         curvature = before - 2 * middle + after
         shift = (before - after) / (2 * curvature) if curvature > 0 else 0
-    return float(f"{start * factor ** (best + shift):.3g}")
+    refined, stepped = (float(f"{start * factor**step:.3g}") for step in (best + shift, best))
+    # The loss is jagged where most kernels are widened, and the parabola can then mislead.
+    return refined if refined != stepped and loss(refined) < losses[best] else stepped

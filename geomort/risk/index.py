@@ -43,7 +43,9 @@ class Basis:
     ) -> "Basis":
         """From the extent of some data. Ages from birth to 85 or more are all ages."""
         all_ages = ages is not None and ages[0] == 0 and ages[1] >= 85
-        return cls(sex=sex, ages=None if all_ages else ages, years=years, simulated=simulated, notes=tuple(notes))
+        return cls(
+            sex=sex, ages=None if all_ages else ages, years=years, simulated=simulated, notes=tuple(notes)
+        )
 
     def labelled(self, table: pd.DataFrame) -> pd.DataFrame:
         """The table, with a column that says so if it rests on simulated deaths."""

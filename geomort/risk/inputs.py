@@ -64,19 +64,27 @@ def read_band(table: Table, covariates: Sequence[str], wanted: Basis) -> tuple[p
     if "expected" in table:
         areas = _attributes(table, covariates, repeats=False)
         deaths, expected = _amounts(table, "deaths"), _amounts(table, "expected")
-        table.refuse("expected", (expected == 0) & (deaths > 0), "is zero, yet the area has deaths. Correct it.")
+        table.refuse(
+            "expected", (expected == 0) & (deaths > 0), "is zero, yet the area has deaths. Correct it."
+        )
         counts = pd.DataFrame({"deaths": deaths, "expected": expected}).set_axis(areas.index)
-        table.refuse("area", ~_chosen(table, keys, wanted), "is not of the sex, ages or years that were asked for.")
+        table.refuse(
+            "area", ~_chosen(table, keys, wanted), "is not of the sex, ages or years that were asked for."
+        )
     else:
         areas = _attributes(table, covariates, repeats=True)
-        table.refuse("area", keys.duplicated(), "is there twice for one year, sex and age. Remove the repeat.")
+        table.refuse(
+            "area", keys.duplicated(), "is there twice for one year, sex and age. Remove the repeat."
+        )
         keys = keys[_chosen(table, keys, wanted)]
         if keys.empty:
             raise InputError(f"{table.source} has no rows for: {wanted.label}.")
         cells = keys.join(pd.DataFrame({name: _amounts(table, name) for name in ("deaths", "exposure")}))
         counts = expected_deaths(cells).reindex(areas.index, fill_value=0)
         if len(unexposed := counts.index[(counts["expected"] == 0) & (counts["deaths"] > 0)]):
-            raise InputError(f"{table.source}: {listing(unexposed)} had deaths but no exposure. Correct that.")
+            raise InputError(
+                f"{table.source}: {listing(unexposed)} had deaths but no exposure. Correct that."
+            )
     basis = Basis.covering(
         keys["sex"].iloc[0] if "sex" in keys and keys["sex"].nunique() == 1 else wanted.sex,
         (int(keys["age"].min()), int(keys["last_age"].max())) if "age" in keys else wanted.ages,

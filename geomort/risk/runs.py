@@ -14,12 +14,11 @@ from geomort.risk.index import AreaIndex, Basis
 from geomort.risk.inputs import open_areas, read_band, read_new_areas
 from geomort.risk.model import RiskFit, fit
 from geomort.risk.settings import FitSettings
-from geomort.risk.store_areas import areas_from_store
+from geomort.risk.store_areas import PreparedAreas, areas_from_store
+from geomort.sources.rates import Span
 from geomort.sources.store import Store
 from geomort.tables.read import TableSource
 from geomort.tables.text import parse_sex
-
-Span = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,12 @@ class FitRun:
 
     def summary(self) -> dict[str, Any]:
         predicted = {} if self.predicted is None else {"predicted": len(self.predicted)}
-        return {"simulated": self.basis.simulated, "basis": asdict(self.basis), **self.fitted.summary(), **predicted}
+        return {
+            "simulated": self.basis.simulated,
+            "basis": asdict(self.basis),
+            **self.fitted.summary(),
+            **predicted,
+        }
 
 
 def fit_bands(
@@ -67,7 +71,7 @@ def fit_bands(
     choices = itertools.product([*map(parse_sex, sexes)] or [None], ages or [None], years or [None])
     bands = [Basis(sex=sex, ages=age, years=year) for sex, age, year in dict.fromkeys(choices)]
     if areas is None:
-        prepared = list(_from_store(bands, covariates, convert))
+        prepared = [areas_from_store(Store(), band, covariates, convert=convert) for band in bands]
     else:
         prepared = list(_from_table(areas, bands, covariates, rename, sheet))
     # Every input is checked before the first fit, so that a mistake is found at once.
@@ -127,34 +131,19 @@ def _inequality(run: FitRun) -> float:
     return float(index[-tenth:].mean() / index[:tenth].mean())
 
 
-@dataclass(frozen=True)
-class _Prepared:
-    areas: pd.DataFrame
-    covariates: Sequence[str]
-    basis: Basis
-    small_areas: pd.DataFrame | None = None
-
-
-def _from_store(bands: list[Basis], covariates: Sequence[str], convert: bool) -> Iterator[_Prepared]:
-    for band in bands:
-        found = areas_from_store(
-            Store(), covariates=covariates or None, sex=band.sex, ages=band.ages, years=band.years, convert=convert
-        )
-        basis = Basis.covering(found.sex, found.ages, found.years, simulated=found.simulated, notes=found.notes)
-        yield _Prepared(found.areas, found.covariates, basis, found.small_areas)
-
-
 def _from_table(
     source: TableSource,
     bands: list[Basis],
     covariates: Sequence[str],
     rename: Mapping[str, str] | None,
     sheet: str | None,
-) -> Iterator[_Prepared]:
+) -> Iterator[PreparedAreas]:
     table = open_areas(source, covariates, rename=rename, sheet=sheet)
     for column, field in (("sex", "sex"), ("age", "ages"), ("year", "years")):
         if len({getattr(band, field) for band in bands}) > 1 and (column not in table or "expected" in table):
-            raise InputError(f"To fit several {field}, {table.source} needs the columns {column} and exposure.")
+            raise InputError(
+                f"To fit several {field}, {table.source} needs the columns {column} and exposure."
+            )
     for band in bands:
         areas, basis = read_band(table, covariates, band)
-        yield _Prepared(areas, covariates, basis)
+        yield PreparedAreas(areas, covariates, basis)

@@ -61,7 +61,9 @@ def describe_areas(sheet: Sheet, table: Table, areas: pd.Series, level: str) -> 
     columns = {name: tidy(table.frame[heading]) for name, heading in headings.items() if heading}
     other_census = "21" if census == "11" else "11"
     for kind in ("msoa", "district"):
-        parents = [name for name in sheet.code_columns[kind] if kind == "district" or other_census not in name]
+        parents = [
+            name for name in sheet.code_columns[kind] if kind == "district" or other_census not in name
+        ]
         if parents:
             codes = sheet.codes(parents[-1])[areas.index]
             columns[kind] = codes.where(codes.str.fullmatch(PATTERNS[kind]))
@@ -90,7 +92,9 @@ def _centroids(table: Table) -> dict[str, pd.Series]:
     if latitude.abs().median() > 90:
         from pyproj import Transformer
 
-        degrees = Transformer.from_crs("EPSG:27700", "EPSG:4326", always_xy=True).transform(longitude, latitude)
+        degrees = Transformer.from_crs("EPSG:27700", "EPSG:4326", always_xy=True).transform(
+            longitude, latitude
+        )
         longitude, latitude = (pd.Series(np.asarray(values), table.frame.index) for values in degrees)
     outside = ~(latitude.between(49.8, 56) & longitude.between(-6.5, 2))
     table.refuse(up, outside, f"with its {across} is not in England or Wales. Give degrees or grid metres.")
@@ -128,7 +132,9 @@ def _covariate_parts(table: Table, areas: pd.Series, level: str) -> list[Part]:
             if name in columns or name in ("area", "expected", "stratum"):
                 raise InputError(f"{table.source}: a covariate cannot be called {name!r}. Use --rename.")
             columns[name] = table.numbers(heading, blank=True)
-        elif heading != areas.name and not re.search(r"(cd|nm|nmw|code|name|id|soa)\d*$", heading_key(heading)):
+        elif heading != areas.name and not re.search(
+            r"(cd|nm|nmw|code|name|id|soa)\d*$", heading_key(heading)
+        ):
             wordy.append(heading)
     if not columns:
         return []

@@ -84,7 +84,11 @@ def _unzipped(file: Path, place: PurePosixPath) -> list[Member]:
         raise InputError(f"{file} needs a password. Unzip it and add the folder.")
     return [
         Member(
-            f"{file}/{name}", place / name, f"/vsizip/{{{file}}}/{name}", info.file_size, partial(_open, file, info)
+            f"{file}/{name}",
+            place / name,
+            f"/vsizip/{{{file}}}/{name}",
+            info.file_size,
+            partial(_open, file, info),
         )
         for name, info in sorted(inside.items())
         if _is_data(name, _SUFFIXES)

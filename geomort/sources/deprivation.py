@@ -82,7 +82,9 @@ def _edition(sheet: Sheet, level: str, year: int | None) -> int:
     keys = " ".join(map(heading_key, sheet.table.frame.columns))
     if found := re.search(r"(?:districtcode20|\blad)(13|19)", keys):
         return _EDITION_OF_DISTRICTS[found[1]]
-    named = re.search(r"(?:imd|iod|id)[ _-]?(2015|2019)", f"{sheet.name} {sheet.title} {sheet.file_name}".lower())
+    named = re.search(
+        r"(?:imd|iod|id)[ _-]?(2015|2019)", f"{sheet.name} {sheet.title} {sheet.file_name}".lower()
+    )
     edition = year or (int(named[1]) if named else 0)
     if EDITIONS.get(edition) != level:
         raise InputError(

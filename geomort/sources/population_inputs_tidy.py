@@ -14,7 +14,9 @@ MEASURES = ["population", "deaths", "fertility", "mortality", "immigration", "em
 _YEAR_HEADING = re.compile(r"\s*((?:18|19|20|21)\d\d)(?:\.0|\s*-\s*\d{4})?\s*")
 
 
-def tidy_rows(measure: str, keys: pd.DataFrame, values: pd.Series, *, projected: bool = False) -> pd.DataFrame:
+def tidy_rows(
+    measure: str, keys: pd.DataFrame, values: pd.Series, *, projected: bool = False
+) -> pd.DataFrame:
     rows = keys.assign(measure=measure, value=values.astype(float), projected=projected)
     return rows[COLUMNS].reset_index(drop=True)
 

@@ -92,7 +92,9 @@ def _pieces(member: Member, progress: Progress) -> Iterator[Table]:
         row = 2
         while piece := stream.read(_PIECE) + stream.readline(_PIECE):
             try:
-                frame = pyarrow.csv.read_csv(pa.BufferReader(piece), reading, convert_options=as_text).to_pandas()
+                frame = pyarrow.csv.read_csv(
+                    pa.BufferReader(piece), reading, convert_options=as_text
+                ).to_pandas()
             except pa.ArrowInvalid as error:
                 raise InputError(
                     f"{member.source} is damaged or cut short at or after row {row:,} ({str(error)[:90]}). "
@@ -139,14 +141,19 @@ def _tidy_piece(piece: Table) -> pd.DataFrame:
             "postcode": compact.str.slice_replace(-3, -3, " "),
             "terminated": ended > 0,
             "country": letter.str[:1].replace("9", "N").astype("category"),
-            **{name: code.mask(code.str.endswith("99999999")).astype("category") for name, code in codes.items()},
+            **{
+                name: code.mask(code.str.endswith("99999999")).astype("category")
+                for name, code in codes.items()
+            },
             "latitude": np.nan,
             "longitude": np.nan,
             "changed": np.maximum(began, ended),
         }
     )
     if "latitude" in headings and "longitude" in headings:
-        latitude, longitude = (piece.numbers(headings[name], blank=True) for name in ("latitude", "longitude"))
+        latitude, longitude = (
+            piece.numbers(headings[name], blank=True) for name in ("latitude", "longitude")
+        )
         located = latitude.between(49, 62)
         tidied = tidied.assign(latitude=latitude.where(located), longitude=longitude.where(located))
     return tidied
@@ -194,7 +201,9 @@ def merge_postcodes(frames: list[pd.DataFrame]) -> pd.DataFrame:
     now, before = carried["lsoa21"].astype("str"), carried["lsoa11"].astype("str")
     # A postcode that has since moved to an LSOA of both censuses is in that one.
     moved = now[now.str.match("[EW]") & ~only_in_2021(now) & (now != before)]
-    merged["lsoa11"] = merged["lsoa11"].cat.set_categories(merged["lsoa11"].cat.categories.union(moved.unique()))
+    merged["lsoa11"] = merged["lsoa11"].cat.set_categories(
+        merged["lsoa11"].cat.categories.union(moved.unique())
+    )
     merged.loc[moved.index, "lsoa11"] = moved.to_numpy()
     return merged
 

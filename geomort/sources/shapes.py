@@ -30,7 +30,9 @@ def is_map(content: bytes) -> bool:
         except (pa.ArrowException, OSError):
             return False  # The table reader will say what is wrong.
     start = content[:4096].lstrip(b"\xef\xbb\xbf \r\n\t")
-    return content.startswith((_SHAPEFILE, _GEOPACKAGE)) or (start[:1] == b"{" and b"FeatureCollection" in start)
+    return content.startswith((_SHAPEFILE, _GEOPACKAGE)) or (
+        start[:1] == b"{" and b"FeatureCollection" in start
+    )
 
 
 def shape_parts(member: Member, content: bytes) -> list[Part]:
@@ -65,7 +67,9 @@ def _read(member: Member, content: bytes) -> "gpd.GeoDataFrame":
             return gpd.read_parquet(io.BytesIO(content))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # GDAL misses the suffix of a file in memory.
-            features = gpd.read_file(member.location if content.startswith(_SHAPEFILE) else io.BytesIO(content))
+            features = gpd.read_file(
+                member.location if content.startswith(_SHAPEFILE) else io.BytesIO(content)
+            )
     except (RuntimeError, ValueError, OSError) as error:
         raise InputError(
             f"{member.source} is damaged, cut short or not a map. Download it again; a shapefile needs its "

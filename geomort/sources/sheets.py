@@ -18,7 +18,17 @@ from geomort.tables.workbook import Workbook, is_workbook
 
 _ANY_CODE = re.compile(r"[A-Z]\d{8}|95[A-Z]{2}\d\d[A-Z]\d")
 _HEADINGS = [
-    *("area", "area codes", "lsoa", "lsoa code", "lsoa11", "lsoa21", "lsoa11cd", "lsoa21cd", "lsoa 2021 code"),
+    *(
+        "area",
+        "area codes",
+        "lsoa",
+        "lsoa code",
+        "lsoa11",
+        "lsoa21",
+        "lsoa11cd",
+        "lsoa21cd",
+        "lsoa 2021 code",
+    ),
     *("msoa", "msoa code", "msoa11cd", "msoa21cd", "pcds", "doterm", "year", "sex", "age", "deaths"),
 ]
 _SAMPLE_ROWS = 2000

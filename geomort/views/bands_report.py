@@ -17,14 +17,18 @@ _POINTS_DRAWN = 4000
 
 def conclusion(runs: Sequence[FitRun]) -> list[str]:
     table, periods = overview(runs), compare_periods(runs)
-    widest, narrowest = (table.loc[name] for name in (table["inequality"].idxmax(), table["inequality"].idxmin()))
+    widest, narrowest = (
+        table.loc[name] for name in (table["inequality"].idxmax(), table["inequality"].idxmin())
+    )
     lines = [
         f"Mortality in the highest tenth of areas is from {narrowest['inequality']:.1f} times that in the lowest "
         f"({narrowest['label']}) to {widest['inequality']:.1f} times ({widest['label']})."
     ]
     if len(periods):
         wider = int((periods["inequality_later"] > periods["inequality_earlier"]).sum())
-        lines.append(f"From one period to the next, that gap widened in {wider} of {len(periods)} comparisons.")
+        lines.append(
+            f"From one period to the next, that gap widened in {wider} of {len(periods)} comparisons."
+        )
     return lines
 
 
@@ -45,8 +49,13 @@ def tables(runs: Sequence[FitRun]) -> list[TableView]:
         "correlation": ("Correlation", ".3f"),
     }
     periods = compare_periods(runs)
-    caption = "The gap is the highest tenth's index over the lowest's. The correlation is of areas' log indexes."
-    return [table_view(overview(runs), fits), *([table_view(periods, changes, caption)] if len(periods) else [])]
+    caption = (
+        "The gap is the highest tenth's index over the lowest's. The correlation is of areas' log indexes."
+    )
+    return [
+        table_view(overview(runs), fits),
+        *([table_view(periods, changes, caption)] if len(periods) else []),
+    ]
 
 
 def bands_report(runs: Sequence[FitRun]) -> Report:
@@ -74,7 +83,9 @@ def _ranges(runs: Sequence[FitRun]) -> Chart:
         axes.set_yticks(range(len(runs)), [run.basis.label for run in runs])
         axes.set(xlabel="Index", ylim=(len(runs) - 0.5, -0.5))
         axes.xaxis.set_major_formatter(PercentFormatter(1))
-        return finish(figure, "The range of the index in the middle half of areas (thick) and the middle 90% (thin).")
+        return finish(
+            figure, "The range of the index in the middle half of areas (thick) and the middle 90% (thin)."
+        )
 
 
 def _periods(runs: Sequence[FitRun]) -> Chart:
@@ -91,4 +102,8 @@ def _periods(runs: Sequence[FitRun]) -> Chart:
             axes.axline((1, 1), slope=1, color=GREY, linewidth=0.8)
             group, _, first = earlier.basis.label.rpartition(", ")
             axes.set(title=group, xlabel=first, ylabel=later.basis.label.rpartition(", ")[2])
-        return finish(figure, "Areas' indexes in successive periods. Steeper than the line means a wider gap.", raster=True)
+        return finish(
+            figure,
+            "Areas' indexes in successive periods. Steeper than the line means a wider gap.",
+            raster=True,
+        )

@@ -18,7 +18,9 @@ def recovery_blocks(recovery: dict[str, float]) -> list[str | TableView]:
     rows = [[label, format(recovery[name], form)] for name, (label, form) in _MEASURES.items()]
     return [
         "The covariates and deaths were simulated from a known truth, on England's real LSOAs.",
-        TableView(["Against the simulated truth", "Value"], rows, [False, True], "Errors are root mean squares."),
+        TableView(
+            ["Against the simulated truth", "Value"], rows, [False, True], "Errors are root mean squares."
+        ),
     ]
 
 

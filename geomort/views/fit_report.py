@@ -37,7 +37,10 @@ def conclusion(run: FitRun) -> list[str]:
         f"for {checks.location_share:.1%}. The covariate that matters most is {checks.importance.idxmax()}.",
     ]
     if len(checks.regions) > 1:
-        spans = [f"{checks.regions[stage].min():.1f} to {checks.regions[stage].max():.1f}" for stage in checks.regions]
+        spans = [
+            f"{checks.regions[stage].min():.1f} to {checks.regions[stage].max():.1f}"
+            for stage in checks.regions
+        ]
         lines.append(
             "Regions' deaths, per 100 expected, run from {} with no model, {} after the covariates, "
             "and {} once location is added.".format(*spans)
@@ -49,11 +52,17 @@ def deviance_table(fitted: RiskFit) -> TableView:
     checks = fitted.diagnostics
     moran = pd.DataFrame(checks.morans_i).T
     table = moran.reindex(list(checks.deviance)).assign(
-        deviance=checks.deviance.values(), model=["No effects", "Stage 1: covariates", "Stage 2: and location"]
+        deviance=checks.deviance.values(),
+        model=["No effects", "Stage 1: covariates", "Stage 2: and location"],
     )
     return table_view(
         table,
-        {"model": ("Model", ""), "deviance": ("Deviance", ",.0f"), "i": ("Moran's I", ".3f"), "z": ("Its z score", ".1f")},
+        {
+            "model": ("Model", ""),
+            "deviance": ("Deviance", ",.0f"),
+            "i": ("Moran's I", ".3f"),
+            "z": ("Its z score", ".1f"),
+        },
         "Poisson deviance with each area left out of its own estimate. Moran's I is near 0 when neighbours' "
         "residuals are unrelated.",
     )
@@ -89,7 +98,9 @@ def fit_report(run: FitRun, *more: Section) -> Report:
     fitted, checks = run.fitted, run.fitted.diagnostics
     maps, credits = _maps(run)
     neutral = f", with {' and '.join(fitted.neutralise)} at the mean" if fitted.neutralise else ""
-    explained = 1 - checks.deviance["stage2"] / checks.deviance["null"] if checks.deviance["null"] > 1e-9 else 0
+    explained = (
+        1 - checks.deviance["stage2"] / checks.deviance["null"] if checks.deviance["null"] > 1e-9 else 0
+    )
     return Report(
         title="Neighbourhood mortality",
         subtitle=run.basis.label,
@@ -125,7 +136,11 @@ def _maps(run: FitRun) -> tuple[list[Chart], list[str]]:
     level = area_level(index.table.index.to_series(), source="The fit")
     if level is None or (level.endswith("21") and not store.entry("boundaries_lsoa21")):
         points = run.fitted.table.join(run.fitted.areas[["latitude", "longitude"]])
-        return [point_chart(points, [KNOWN_LAYERS["index"], KNOWN_LAYERS["f2"]], "The index, and location's part.")], []
+        return [
+            point_chart(
+                points, [KNOWN_LAYERS["index"], KNOWN_LAYERS["f2"]], "The index, and location's part."
+            )
+        ], []
     atlas = index_atlas([index], store)
     charts = [
         map_chart(atlas, ["index"], "The index. Cities' areas are small: geomort map lets you zoom in."),
@@ -143,25 +158,34 @@ def _distributions(table: pd.DataFrame) -> Chart:
         axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.legend(loc="lower right")
-        return finish(figure, "The distributions of F1 and F2. The steeper the curve, the less that factor varies.")
+        return finish(
+            figure, "The distributions of F1 and F2. The steeper the curve, the less that factor varies."
+        )
 
 
 def _covariates(fitted: RiskFit) -> list[Chart | TableView]:
     importance = fitted.diagnostics.importance.sort_values(ascending=False)
     slopes = fitted.slopes_by_stratum()[importance.index].head(_MOST_STRATA_CHARTED)
     rows = np.arange(len(importance))
-    with drawing(1, 2, height=1.3 + 0.42 * len(rows), sharey=True, width_ratios=[1, 2]) as (figure, (left, right)):
+    with drawing(1, 2, height=1.3 + 0.42 * len(rows), sharey=True, width_ratios=[1, 2]) as (
+        figure,
+        (left, right),
+    ):
         left.barh(rows, importance, 0.6, color=BLUE)
         left.set_yticks(rows, importance.index)
         left.set(title="Importance", ylim=(len(rows) - 0.5, -0.5))
         for place, (stratum, values) in enumerate(slopes.iterrows()):
-            right.plot(values, rows + 0.55 * ((place + 0.5) / len(slopes) - 0.5), "o", markersize=4.5, label=stratum)
+            right.plot(
+                values, rows + 0.55 * ((place + 0.5) / len(slopes) - 0.5), "o", markersize=4.5, label=stratum
+            )
         right.axvline(0, color="#55606c", linewidth=0.8)
         right.set_title("Effect of one standard deviation")
         for axes in (left, right):
             axes.xaxis.set_major_formatter(PercentFormatter(1))
         figure.legend(loc="outside lower center", ncols=5)
-        chart = finish(figure, "Importance is the share of the change in F1 when each covariate is shuffled in turn.")
+        chart = finish(
+            figure, "Importance is the share of the change in F1 when each covariate is shuffled in turn."
+        )
     # By position, because a user's stratum may have any name.
     table = slopes.T.set_axis(range(len(slopes)), axis="columns").rename(columns=str).rename_axis("covariate")
     columns = {str(place): (str(stratum), "+.1%") for place, stratum in enumerate(slopes.index)}

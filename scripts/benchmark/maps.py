@@ -54,7 +54,12 @@ def run() -> None:
         ]
         with chromium() as browser:
             rows = [
-                [name, f"{file.stat().st_size / 1e6:.1f} MB", cost, f"{seconds_to_draw(browser, file, drawn):.1f} s"]
+                [
+                    name,
+                    f"{file.stat().st_size / 1e6:.1f} MB",
+                    cost,
+                    f"{seconds_to_draw(browser, file, drawn):.1f} s",
+                ]
                 for name, file, cost, drawn in maps
             ]
     print_table(["All England", "Size", "To write", "To draw in Chromium"], rows)

@@ -27,7 +27,9 @@ def kernelreg_seconds(sample: Sample) -> float:
     for stratum in np.unique(sample.strata):
         rows = sample.members(stratum)
         points, terms = sample.points[rows], sample.points.shape[1]
-        model = KernelReg((sample.deaths / sample.expected)[rows], points, "c" * terms, "ll", [_BANDWIDTH] * terms)
+        model = KernelReg(
+            (sample.deaths / sample.expected)[rows], points, "c" * terms, "ll", [_BANDWIDTH] * terms
+        )
         total += seconds(lambda: model.fit(points[:_TIMED_ROWS]), 2) * len(rows) / _TIMED_ROWS  # noqa: B023
     return total
 
@@ -39,7 +41,11 @@ def product_seconds(sample: Sample) -> float:
 
     def multiply() -> None:
         for count, coordinates, moments in shapes:
-            points, table, weights = np.ones((count, coordinates)), np.ones((count, moments)), np.empty((256, count))
+            points, table, weights = (
+                np.ones((count, coordinates)),
+                np.ones((count, moments)),
+                np.empty((256, count)),
+            )
             for start in range(0, count, len(weights)):
                 rows = points[start : start + len(weights)]
                 np.matmul(rows, points.T, out=weights[: len(rows)]) @ table
@@ -67,17 +73,24 @@ def stage1() -> None:
     rows = []
     for label, strata in (("five strata", where.strata), ("one stratum", 0 * where.strata)):
         sample = Sample(where.points, strata, areas["deaths"].to_numpy(float), areas["expected"].to_numpy())
-        methods = {"geomort": lambda sample: LocalRegression.prepare(sample, geomort.FitSettings()).at(_BANDWIDTH)}
+        methods = {
+            "geomort": lambda sample: LocalRegression.prepare(sample, geomort.FitSettings()).at(_BANDWIDTH)
+        }
         methods["Random forest"] = lambda sample: Forest(sample, 0)
         times, errors = {}, {}
         for name, method in methods.items():
             f1 = method(sample).evaluate(sample.each_left_out()).f1
             errors[name] = f"{log_error(f1, simulated.truth['f1']):.4f}"
-            times[name] = seconds(lambda: method(sample).evaluate(sample.each_left_out()), 3 if name == "geomort" else 1)  # noqa: B023
+            times[name] = seconds(
+                lambda: method(sample).evaluate(sample.each_left_out()), 3 if name == "geomort" else 1
+            )  # noqa: B023
         times["Bare matrix products"] = product_seconds(sample)
         times["statsmodels KernelReg"] = kernelreg_seconds(sample)
         times["mgwr"] = mgwr_seconds(sample, areas[["longitude", "latitude"]].to_numpy())
-        rows += [[name, label, f"{time:.2f}", f"{time / times['geomort']:.1f}", errors.get(name, "")] for name, time in times.items()]
+        rows += [
+            [name, label, f"{time:.2f}", f"{time / times['geomort']:.1f}", errors.get(name, "")]
+            for name, time in times.items()
+        ]
     print_table(["Stage 1, 32,844 areas", "Strata", "Seconds", "Times geomort", "Error in log F1"], rows)
 
 

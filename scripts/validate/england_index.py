@@ -11,7 +11,14 @@ from scripts import england
 from scripts.build_index import COVARIATES, GRADIENT_YEARS
 from scripts.runner import print_table, real_data
 
-SIMPLER_COVARIATES = ["old_age_income", "employment", "living_environment", "wider_barriers", "adult_skills", "care_beds"]
+SIMPLER_COVARIATES = [
+    "old_age_income",
+    "employment",
+    "living_environment",
+    "wider_barriers",
+    "adult_skills",
+    "care_beds",
+]
 _BLOCK_KM, _FOLDS = 25, 5
 
 
@@ -27,7 +34,11 @@ def decile_errors(edition: int) -> pd.DataFrame:
     decile = england.read(f"geography/iod{edition}_lsoa11")["imd_decile"][index.index]
     rows = {}
     for sex in SEXES:
-        totals = england.decile_counts(sex, GRADIENT_YEARS).groupby(["age", "decile"])[["deaths", "population"]].sum()
+        totals = (
+            england.decile_counts(sex, GRADIENT_YEARS)
+            .groupby(["age", "decile"])[["deaths", "population"]]
+            .sum()
+        )
         deaths, population = totals["deaths"].unstack(), totals["population"].unstack()
         expected = population.mul(deaths.sum(axis="columns") / population.sum(axis="columns"), axis="index")
         for first in range(50, 90, 10):
@@ -41,20 +52,26 @@ def decile_errors(edition: int) -> pd.DataFrame:
 
 def life_table_errors() -> pd.DataFrame:
     """Our life expectancy from ONS's qx less ONS's own, by age to 90 (rows) and by period and sex."""
-    sheets = pd.read_excel(real_data() / "national/nationallifetables3yearuk.xlsx", None, header=None, engine="calamine")
+    sheets = pd.read_excel(
+        real_data() / "national/nationallifetables3yearuk.xlsx", None, header=None, engine="calamine"
+    )
     errors = {}
     for period, sheet in sheets.items():
         if period[:4].isdigit():
             table = sheet[pd.to_numeric(sheet[0], errors="coerce").notna()].astype({0: int}).set_index(0)
             for sex, (qx, ex) in zip(SEXES, [(2, 5), (8, 11)], strict=True):
-                errors[period, sex] = geomort.life_table(table[qx].astype(float))["ex"] - table[ex].astype(float)
+                errors[period, sex] = geomort.life_table(table[qx].astype(float))["ex"] - table[ex].astype(
+                    float
+                )
     return pd.DataFrame(errors).loc[:90]
 
 
 def blocked_deviance(covariates: list[str], settings: geomort.FitSettings) -> float:
     """Each fifth of England's 25 km squares is predicted from the others, with bandwidths chosen without it."""
     areas = england.msoas()
-    square = areas.groupby([areas["latitude"] * 111 // _BLOCK_KM, areas["longitude"] * 68 // _BLOCK_KM]).ngroup()
+    square = areas.groupby(
+        [areas["latitude"] * 111 // _BLOCK_KM, areas["longitude"] * 68 // _BLOCK_KM]
+    ).ngroup()
     fold = np.random.default_rng(1).permutation(square.max() + 1)[square] % _FOLDS
     risk = pd.concat(
         geomort.fit(areas[fold != held], covariates, settings=settings).predict(areas[fold == held])["risk"]
@@ -65,8 +82,15 @@ def blocked_deviance(covariates: list[str], settings: geomort.FitSettings) -> fl
 
 def run() -> None:
     rows = []
-    candidates = [("Six covariates", SIMPLER_COVARIATES, "local-linear"), ("**Bundled: eight**", COVARIATES, "local-linear")]
-    for name, covariates, method in [*candidates, ("Eight", COVARIATES, "glm"), ("Eight", COVARIATES, "forest")]:
+    candidates = [
+        ("Six covariates", SIMPLER_COVARIATES, "local-linear"),
+        ("**Bundled: eight**", COVARIATES, "local-linear"),
+    ]
+    for name, covariates, method in [
+        *candidates,
+        ("Eight", COVARIATES, "glm"),
+        ("Eight", COVARIATES, "forest"),
+    ]:
         settings = geomort.FitSettings(method=method)
         fitted = geomort.fit(england.msoas(), covariates, neutralise=["care_beds"], settings=settings)
         spearman = spearman_with_years_of_life_lost(fitted.predict(england.lsoas())["index"])
@@ -84,4 +108,6 @@ def run() -> None:
         ],
     )
     errors = life_table_errors()
-    print(f"Life expectancy to age 90 in {errors.shape[1]} ONS tables: largest error {errors.abs().max().max():.3f} years.")
+    print(
+        f"Life expectancy to age 90 in {errors.shape[1]} ONS tables: largest error {errors.abs().max().max():.3f} years."
+    )

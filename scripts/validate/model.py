@@ -34,22 +34,33 @@ def boosted_error(simulated: SimulatedAreas, trials: int) -> float:
     for choices in ParameterSampler(_BOOSTING, trials, random_state=0):
         model = HistGradientBoostingRegressor(loss="poisson", early_stopping=False, random_state=0, **choices)
         folds = KFold(5, shuffle=True, random_state=0)
-        risk = cross_val_predict(model, features, deaths / expected, cv=folds, params={"sample_weight": expected})
+        risk = cross_val_predict(
+            model, features, deaths / expected, cv=folds, params={"sample_weight": expected}
+        )
         tried.append((poisson_deviance(deaths, expected * risk), model, risk))
     _, model, out_of_fold = min(tried, key=lambda trial: trial[0])
     refitted = model.fit(features, deaths / expected, sample_weight=expected).predict(features)
-    return min(log_error(pd.Series(risk, areas.index), simulated.truth["risk"]) for risk in (out_of_fold, refitted))
+    return min(
+        log_error(pd.Series(risk, areas.index), simulated.truth["risk"]) for risk in (out_of_fold, refitted)
+    )
 
 
 def observed() -> None:
     rows = []
     for method in METHODS:
         settings = geomort.FitSettings(method=method)
-        checks = geomort.fit(real_data() / "areas/msoa_2013_2015.csv", SIMPLER_COVARIATES, settings=settings).diagnostics
+        checks = geomort.fit(
+            real_data() / "areas/msoa_2013_2015.csv", SIMPLER_COVARIATES, settings=settings
+        ).diagnostics
         moran = " to ".join(f"{stage['i']:.3f}" for stage in checks.morans_i.values())
         worst = np.abs(checks.regions["stage2"] - 100).max()
-        rows.append([method, *(f"{deviance:,.0f}" for deviance in checks.deviance.values()), f"{worst:.2f}", moran])
-    print_table(["Stage 1", "No effects", "After stage 1", "After stage 2", "Worst region from 100", "Moran's I"], rows)
+        rows.append(
+            [method, *(f"{deviance:,.0f}" for deviance in checks.deviance.values()), f"{worst:.2f}", moran]
+        )
+    print_table(
+        ["Stage 1", "No effects", "After stage 1", "After stage 2", "Worst region from 100", "Moran's I"],
+        rows,
+    )
 
 
 def simulated() -> None:
@@ -58,8 +69,20 @@ def simulated() -> None:
         england = geomort.simulate_areas(seed=seed, mean_deaths=mean_deaths, unexplained_sd=unexplained)
         recovery, boosted = england.recovery(england.fit().fitted.table), boosted_error(england, trials=20)
         ours, coverage = recovery["log_risk_error"], recovery["interval_coverage"]
-        rows.append([mean_deaths, f"{unexplained:.0%}", f"{ours:.4f}", f"{boosted:.4f}", f"{1 - ours / boosted:.0%}", f"{coverage:.1%}"])
-    print_table(["Deaths an area", "Unexplained risk", "Our error", "Boosting's", "Ours is lower by", "Coverage"], rows)
+        rows.append(
+            [
+                mean_deaths,
+                f"{unexplained:.0%}",
+                f"{ours:.4f}",
+                f"{boosted:.4f}",
+                f"{1 - ours / boosted:.0%}",
+                f"{coverage:.1%}",
+            ]
+        )
+    print_table(
+        ["Deaths an area", "Unexplained risk", "Our error", "Boosting's", "Ours is lower by", "Coverage"],
+        rows,
+    )
 
 
 def run() -> None:

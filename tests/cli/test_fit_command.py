@@ -22,7 +22,13 @@ def cells(tmp_path):
     """Two sexes, bands and years. The effect of income doubles between the years."""
     areas, random = toy_areas(300).drop(columns="expected"), np.random.default_rng(0)
     parts = [
-        areas.assign(sex=sex, age=age, year=year, exposure=5000, deaths=random.poisson(100 * np.exp(slope * (areas["income"] - 0.15))))
+        areas.assign(
+            sex=sex,
+            age=age,
+            year=year,
+            exposure=5000,
+            deaths=random.poisson(100 * np.exp(slope * (areas["income"] - 0.15))),
+        )
         for sex, age, (year, slope) in itertools.product("MF", ["60-64", "65-69"], [(2010, 2), (2015, 4)])
     ]
     pd.concat(parts).to_csv(tmp_path / "cells.csv")
@@ -53,7 +59,9 @@ def test_a_table_with_exposures_says_whose_deaths_it_holds(cli, cells):
 def test_two_periods_are_fitted_apart_and_compared(cli, cells, tmp_path):
     summary = cli.json("fit", cells, *FLAGS, "--years", "2010,2015", "--out", tmp_path / "fits")
     (change,) = summary["periods"]
-    assert np.log(change["inequality_later"]) == pytest.approx(2 * np.log(change["inequality_earlier"]), rel=0.15)
+    assert np.log(change["inequality_later"]) == pytest.approx(
+        2 * np.log(change["inequality_earlier"]), rel=0.15
+    )
     assert geomort.load_index(tmp_path / "fits/all_60-69_2015-2015").basis.years == (2015, 2015)
     assert "holds several fits" in cli.error("lookup", "M1 1AE", "--model", tmp_path / "fits")
 
@@ -79,7 +87,9 @@ def test_observed_msoa_deaths_are_fitted_and_every_lsoa_is_scored(cli, real_data
     msoas, lsoas = real_data / "areas/msoa_2013_2015.csv", real_data / "areas/lsoa_covariates.csv"
     flags = ["--covariates", covariates, "--neutralise", "care_beds", "--predict", lsoas]
     summary = cli.json("fit", msoas, *flags, "--out", tmp_path)
-    assert summary["deviance"]["null"] == pytest.approx(76_065, abs=1) and summary["deviance"]["stage2"] < 24_800
+    assert (
+        summary["deviance"]["null"] == pytest.approx(76_065, abs=1) and summary["deviance"]["stage2"] < 24_800
+    )
     assert [region["stage2"] for region in summary["regions"].values()] == pytest.approx([100] * 9, abs=1)
     assert (pd.read_csv(tmp_path / "predicted.csv")["index"] > 0).sum() == 32_844
     own, bundled = (cli.json("lookup", "M1 1AE", *model)[0]["index"] for model in (["--model", tmp_path], []))

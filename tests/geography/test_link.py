@@ -59,7 +59,9 @@ def test_the_stated_cases_link_as_stated(real_data):
 
 
 def test_regions_and_msoas_match_the_ons_lookup(real_data):
-    official = pd.read_parquet(real_data / "geography/lsoa11_lookup.parquet").set_index("lsoa11cd").sort_index()
+    official = (
+        pd.read_parquet(real_data / "geography/lsoa11_lookup.parquet").set_index("lsoa11cd").sort_index()
+    )
     ours = area_table()
     assert ours["region"].tolist() == official["rgnnm"].tolist()
     assert ours["msoa"].tolist() == official["msoa11cd"].tolist()
@@ -94,7 +96,12 @@ def test_any_text_gets_one_row_and_a_status(typed):
 
 def test_case_and_spacing_never_change_the_link():
     live = pd.Series(["SW1A 1AA", "M1 1AE", "W10 5QB", "B1 1AY", "DY4 0QX"])
-    forms = [live.str.lower(), live.str.replace(" ", ""), " " + live.str.replace(" ", " - "), live.str.join(" ")]
+    forms = [
+        live.str.lower(),
+        live.str.replace(" ", ""),
+        " " + live.str.replace(" ", " - "),
+        live.str.join(" "),
+    ]
     expected = link_postcodes(live).table
     assert expected["lsoa"].notna().all()
     for form in forms:
@@ -157,7 +164,12 @@ def test_a_point_inside_an_area_links_to_it(crs, names):
 @pytest.mark.filterwarnings("ignore:The bundled boundaries")
 def test_points_that_cannot_link_say_why():
     points = pd.DataFrame({"lat": ["53.8", "55.95", "north", None], "lon": ["-3.04", "-3.19", "1", None]})
-    assert link(points).table["link_status"].tolist() == ["matched", "outside_england", "malformed", "missing"]
+    assert link(points).table["link_status"].tolist() == [
+        "matched",
+        "outside_england",
+        "malformed",
+        "missing",
+    ]
     with pytest.raises(InputError, match="swapped"):
         link(pd.DataFrame({"lat": [-3.04], "lon": [53.8]}))
     with pytest.raises(InputError, match="metres"):

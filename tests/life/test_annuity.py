@@ -39,7 +39,9 @@ def test_monthly_matches_the_alpha_beta_formula_for_uniform_deaths():
 
 def test_a_reversion_is_the_spouses_annuity_less_the_joint_one():
     spouse, joint = (1 / (1 - ratio) for ratio in (0.95 / (1 + INTEREST), 0.95 * RATIO))
-    assert factor(spouse_qx=np.full(600, 0.05), reversion=0.5) == pytest.approx(factor() + 0.5 * (spouse - joint))
+    assert factor(spouse_qx=np.full(600, 0.05), reversion=0.5) == pytest.approx(
+        factor() + 0.5 * (spouse - joint)
+    )
 
 
 def test_duration_is_the_derivative_of_the_log_value():
@@ -53,7 +55,9 @@ def test_many_lives_at_once_equal_each_alone():
     assert factor(table).tolist() == pytest.approx([factor(qx) for qx in table])
 
 
-@pytest.mark.parametrize("terms", [{"interest": 3}, {"reversion": 50}, {"timing": "soon"}, {"payments_per_year": 5}])
+@pytest.mark.parametrize(
+    "terms", [{"interest": 3}, {"reversion": 50}, {"timing": "soon"}, {"payments_per_year": 5}]
+)
 def test_percentages_and_unknown_terms_are_refused(terms):
     with pytest.raises(InputError):
         AnnuityTerms(**terms)

@@ -24,7 +24,10 @@ def test_improvement_compounds_from_the_base_year():
 
 
 def test_a_projection_gives_its_improvements_and_not_its_level():
-    years = [TABLE.assign(year=year, qx=qx_from_hazard(1.5 * HAZARD * 0.99 ** (year - 2010))) for year in range(2010, 2031)]
+    years = [
+        TABLE.assign(year=year, qx=qx_from_hazard(1.5 * HAZARD * 0.99 ** (year - 2010)))
+        for year in range(2010, 2031)
+    ]
     mortality = load_mortality(TABLE, base_year=2020, projection=pd.concat(years, ignore_index=True))
     assert mortality.by_age("male", 2045)[50:101] == pytest.approx(HAZARD * 0.99**25)
 

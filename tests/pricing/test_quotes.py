@@ -14,7 +14,9 @@ POSTCODES = ["M1 1AE", "DY4 0QX"]
 
 def own_index(areas=None, **basis):
     table = geomort.load_index().table
-    return geomort.AreaIndex(table if areas is None else table.head(len(areas)).set_axis(areas), geomort.Basis(**basis))
+    return geomort.AreaIndex(
+        table if areas is None else table.head(len(areas)).set_axis(areas), geomort.Basis(**basis)
+    )
 
 
 def test_lookup_equals_a_plain_loop_over_the_bundled_files():
@@ -22,7 +24,9 @@ def test_lookup_equals_a_plain_loop_over_the_bundled_files():
         pd.read_csv(bundled_path(f"lookups/{name}.csv"), index_col=["sex", "age"]).loc["female"]
         for name in ("base_table", "gradient")
     )
-    basis = geomort.pricing_basis(mortality=geomort.load_mortality(improvement=0.01), valuation_date=date(2025, 1, 1))
+    basis = geomort.pricing_basis(
+        mortality=geomort.load_mortality(improvement=0.01), valuation_date=date(2025, 1, 1)
+    )
     for quote in geomort.lookup(POSTCODES, age=70, sex="F", basis=basis).to_dict("records"):
         alive, annuity, expectancy = 1.0, 0.0, 0.5
         for year, age in enumerate(range(70, 121)):
@@ -36,7 +40,9 @@ def test_lookup_equals_a_plain_loop_over_the_bundled_files():
 
 
 def test_the_command_orders_westminster_and_blackpool_and_prices_nothing_unlinked(cli):
-    rich, poor, unknown = cli.json("lookup", "SW1A 1AA", "FY1", "1AD", "EH1 1YZ", "--age", 65, "--sex", "male")
+    rich, poor, unknown = cli.json(
+        "lookup", "SW1A 1AA", "FY1", "1AD", "EH1 1YZ", "--age", 65, "--sex", "male"
+    )
     assert (rich["centile"], poor["centile"]) == (100, 1)
     assert rich["relative_risk"] < 1 < poor["relative_risk"] and rich["annuity"] > poor["annuity"]
     assert (unknown["link_status"], unknown["index"], unknown["annuity"]) == ("outside_england", None, None)
@@ -60,7 +66,9 @@ def test_mistakes_are_named(cli, flags, message):
 
 
 def test_inequality_narrows_with_age_and_is_gone_by_105():
-    risks = [geomort.lookup("FY1 1AD", age=age, sex="male")["relative_risk"].item() for age in (55, 70, 85, 105)]
+    risks = [
+        geomort.lookup("FY1 1AD", age=age, sex="male")["relative_risk"].item() for age in (55, 70, 85, 105)
+    ]
     assert risks == sorted(risks, reverse=True) and risks[-1] == 1
 
 

@@ -31,7 +31,9 @@ def test_the_lsoa_table_has_every_area_in_each_format(cli, tmp_path, suffix):
 
 
 def test_postcodes_agree_with_lookup_and_sectors_average_them():
-    postcodes, sectors = (geomort.pricing_table(level, age=65, sex="male").table for level in ("postcode", "sector"))
+    postcodes, sectors = (
+        geomort.pricing_table(level, age=65, sex="male").table for level in ("postcode", "sector")
+    )
     quote = geomort.lookup("FY1 1AD", age=65, sex="male").iloc[0]
     assert postcodes.loc[postcodes["area"] == "FY1 1AD", "annuity"].item() == pytest.approx(quote["annuity"])
 
@@ -44,7 +46,9 @@ def test_postcodes_agree_with_lookup_and_sectors_average_them():
 
 
 def test_mistakes_are_refused_before_anything_is_written(cli, tmp_path):
-    assert "lsoa, sector, postcode" in cli.error("pricing-table", "--level", "street", "--out", tmp_path / "a.csv")
+    assert "lsoa, sector, postcode" in cli.error(
+        "pricing-table", "--level", "street", "--out", tmp_path / "a.csv"
+    )
     assert "number of bands" in cli.error("pricing-table", "--bands", 0, "--out", tmp_path / "a.csv")
     assert ".parquet" in cli.error("pricing-table", "--out", tmp_path / "a.doc")
     assert not list(tmp_path.iterdir())

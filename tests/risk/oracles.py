@@ -21,7 +21,9 @@ def toy_areas(count=600, seed=0):
         },
         index=pd.Index([f"A{number:04}" for number in range(count)], name="area"),
     )
-    risk = np.exp(4 * (areas["income"] - 0.15) + 0.1 * np.sin(areas["longitude"] * 2)) * (0.9 + 0.6 * areas["beds"])
+    risk = np.exp(4 * (areas["income"] - 0.15) + 0.1 * np.sin(areas["longitude"] * 2)) * (
+        0.9 + 0.6 * areas["beds"]
+    )
     region = np.where(areas["longitude"] < 8, "west", "east")
     return areas.assign(deaths=random.poisson(areas["expected"] * risk), region=region)
 
@@ -34,7 +36,9 @@ def stage1(areas, targets, settings):
     """A target that has a fitted area's code leaves that area out."""
     points, f1 = standardised(areas, areas), []
     ratio, expected = (areas["deaths"] / areas["expected"]).to_numpy(), areas["expected"].to_numpy()
-    for code, stratum, point in zip(targets.index, targets["stratum"], standardised(areas, targets), strict=True):
+    for code, stratum, point in zip(
+        targets.index, targets["stratum"], standardised(areas, targets), strict=True
+    ):
         others = (areas["stratum"] == stratum).to_numpy() & (areas.index != code)
         offsets, width = points[others] - point, settings.bandwidth
         while (kernel := np.exp(-(offsets**2).sum(axis=1) / (2 * width**2))).sum() < settings.min_neighbours:
@@ -43,15 +47,21 @@ def stage1(areas, targets, settings):
         slopes = offsets.shape[1] * (settings.method == "local-linear")
         design = np.column_stack([np.ones(others.sum()), offsets[:, :slopes]])
         penalty = np.diag([0] + [settings.ridge * weights.sum()] * slopes)
-        f1.append(np.linalg.solve(design.T * weights @ design + penalty, design.T * weights @ ratio[others])[0])
+        f1.append(
+            np.linalg.solve(design.T * weights @ design + penalty, design.T * weights @ ratio[others])[0]
+        )
     return np.array(f1)
 
 
 def stage2(areas, f1, targets, settings):
     north, east = np.radians(areas[["latitude", "longitude"]].to_numpy().T)
     f2 = []
-    for code, (lat, lon) in zip(targets.index, np.radians(targets[["latitude", "longitude"]].to_numpy()), strict=True):
-        haversine = np.sin((north - lat) / 2) ** 2 + np.cos(lat) * np.cos(north) * np.sin((east - lon) / 2) ** 2
+    for code, (lat, lon) in zip(
+        targets.index, np.radians(targets[["latitude", "longitude"]].to_numpy()), strict=True
+    ):
+        haversine = (
+            np.sin((north - lat) / 2) ** 2 + np.cos(lat) * np.cos(north) * np.sin((east - lon) / 2) ** 2
+        )
         km = 2 * 6371.0088 * np.arcsin(np.sqrt(haversine))
         weights = np.exp(-(km**2) / (2 * settings.spatial_bandwidth_km**2)) * (areas.index != code)
         deaths, expected = weights @ areas["deaths"], weights @ (areas["expected"] * f1)

@@ -12,7 +12,9 @@ from tests.risk.oracles import COVARIATES, toy_areas
 
 def test_deviance_equals_statsmodels_with_zero_death_cells():
     deaths, fitted = np.array([0.0, 3, 0, 10]), np.array([0.5, 2, 4, 11])
-    assert diagnostics.poisson_deviance(deaths, fitted) == pytest.approx(sm.families.Poisson().deviance(deaths, fitted))
+    assert diagnostics.poisson_deviance(deaths, fitted) == pytest.approx(
+        sm.families.Poisson().deviance(deaths, fitted)
+    )
 
 
 def test_morans_i_equals_esda():
@@ -37,6 +39,11 @@ def test_diagnostics_find_what_was_planted():
 
 def test_expected_deaths_equal_a_sum_on_paper():
     cells = pd.DataFrame(
-        {"area": ["a", "a", "b", "b"], "age": [60, 80, 60, 80], "deaths": [1, 9, 3, 1], "exposure": [100, 150, 300, 50]}
+        {
+            "area": ["a", "a", "b", "b"],
+            "age": [60, 80, 60, 80],
+            "deaths": [1, 9, 3, 1],
+            "exposure": [100, 150, 300, 50],
+        }
     )
     assert geomort.expected_deaths(cells)["expected"].tolist() == pytest.approx([1 + 7.5, 3 + 2.5])

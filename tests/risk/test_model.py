@@ -26,13 +26,17 @@ def assert_sound(table):
     assert (table[["f1", "f2", "risk", "index", "index_lower"]] > 0).all(axis=None)
 
 
-@pytest.mark.parametrize("changes", [{}, {"method": "kernel"}, {"bandwidth": 0.2}, {"spatial_bandwidth_km": 300}])
+@pytest.mark.parametrize(
+    "changes", [{}, {"method": "kernel"}, {"bandwidth": 0.2}, {"spatial_bandwidth_km": 300}]
+)
 def test_both_stages_equal_a_plain_loop(changes):
     fitted = fit(**changes)
     f1 = oracles.stage1(AREAS, AREAS, fitted.settings)
     assert fitted.diagnostics.widened > 0
     np.testing.assert_allclose(fitted.table["f1"], f1, rtol=1e-8)
-    np.testing.assert_allclose(fitted.table["f2"], oracles.stage2(AREAS, f1, AREAS, fitted.settings), rtol=1e-8)
+    np.testing.assert_allclose(
+        fitted.table["f2"], oracles.stage2(AREAS, f1, AREAS, fitted.settings), rtol=1e-8
+    )
 
 
 def test_prediction_and_the_neutral_index_equal_a_plain_loop():
@@ -41,8 +45,12 @@ def test_prediction_and_the_neutral_index_equal_a_plain_loop():
     np.testing.assert_allclose(fitted.predict(new)["risk"], oracles.stage1(AREAS, new, FIXED) * f2, rtol=1e-8)
 
     neutral = oracles.stage1(AREAS, AREAS.assign(beds=AREAS["beds"].mean()), FIXED) * fitted.table["f2"]
-    np.testing.assert_allclose(fitted.table["index"], neutral / np.average(neutral, weights=AREAS["expected"]), rtol=1e-8)
-    np.testing.assert_allclose(fitted.predict(new.drop(columns="beds"))["index"], fitted.predict(new)["index"])
+    np.testing.assert_allclose(
+        fitted.table["index"], neutral / np.average(neutral, weights=AREAS["expected"]), rtol=1e-8
+    )
+    np.testing.assert_allclose(
+        fitted.predict(new.drop(columns="beds"))["index"], fitted.predict(new)["index"]
+    )
     assert fitted.table["centile"][fitted.table["index"].idxmax()] == 1
 
 
@@ -68,7 +76,10 @@ def test_the_glm_equals_statsmodels():
 def test_an_areas_own_deaths_do_not_raise_its_own_f1(method):
     spiked = AREAS.copy()
     spiked.loc["A0007", "deaths"] *= 4
-    before, after = (fit(areas, method=method, bandwidth=None if method in ("glm", "forest") else 0.7) for areas in (AREAS, spiked))
+    before, after = (
+        fit(areas, method=method, bandwidth=None if method in ("glm", "forest") else 0.7)
+        for areas in (AREAS, spiked)
+    )
     assert after.table["f1"]["A0007"] == pytest.approx(before.table["f1"]["A0007"], rel=0.02)
     assert before.diagnostics.importance.idxmax() == "income"
 
@@ -78,7 +89,10 @@ def test_chosen_bandwidths_have_lower_deviance_than_half_or_double():
     for stage, name in (("stage1", "bandwidth"), ("stage2", "spatial_bandwidth_km")):
         for factor in (0.5, 2):
             other = replace(best.settings, **{name: factor * getattr(best.settings, name)})
-            assert best.diagnostics.deviance[stage] < geomort.fit(AREAS, COVARIATES, settings=other).diagnostics.deviance[stage]
+            assert (
+                best.diagnostics.deviance[stage]
+                < geomort.fit(AREAS, COVARIATES, settings=other).diagnostics.deviance[stage]
+            )
 
 
 def test_cells_stay_near_the_exact_fit_and_report_their_error(monkeypatch):
@@ -103,7 +117,9 @@ def test_a_simulated_truth_is_recovered_better_than_by_boosting_and_covered_by_t
     [
         AREAS.assign(latitude=60.0, longitude=8.0),
         AREAS.assign(income=AREAS["income"].mask(AREAS.index == "A0001", 500)),
-        AREAS.assign(deaths=AREAS["deaths"] * (np.arange(600) > 9), expected=AREAS["expected"] * (np.arange(600) > 9)),
+        AREAS.assign(
+            deaths=AREAS["deaths"] * (np.arange(600) > 9), expected=AREAS["expected"] * (np.arange(600) > 9)
+        ),
         AREAS.assign(deaths=(np.arange(600) % 40 == 0) * 1, expected=0.025),
         AREAS.assign(beds=AREAS["beds"] * (AREAS["stratum"] == "town")),
         AREAS.assign(deaths=50, expected=50),
@@ -112,14 +128,19 @@ def test_a_simulated_truth_is_recovered_better_than_by_boosting_and_covered_by_t
 )
 @pytest.mark.parametrize("method", ["local-linear", "glm"])
 def test_awkward_areas_give_sound_risks(areas, method):
-    assert_sound(geomort.fit(areas, COVARIATES, neutralise=["beds"], settings=FitSettings(method=method)).table)
+    assert_sound(
+        geomort.fit(areas, COVARIATES, neutralise=["beds"], settings=FitSettings(method=method)).table
+    )
 
 
 @pytest.mark.parametrize(
     ("areas", "message"),
     [
         (AREAS.assign(jobs=2 * AREAS["income"]), "income, jobs are collinear"),
-        (AREAS.assign(stratum=AREAS["stratum"].mask(AREAS.index < "A0002", "island")), "island has under 12 areas"),
+        (
+            AREAS.assign(stratum=AREAS["stratum"].mask(AREAS.index < "A0002", "island")),
+            "island has under 12 areas",
+        ),
     ],
 )
 def test_doubtful_areas_give_sound_risks_and_a_warning(areas, message):

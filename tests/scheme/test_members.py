@@ -10,7 +10,9 @@ DATES = ["date_of_retirement", "date_of_death"]
 
 
 def read(**columns):
-    return read_members(pd.DataFrame({"Gender": "M", **columns}), ["sex", "date_of_birth"], [*DATES, "pension", "type"])
+    return read_members(
+        pd.DataFrame({"Gender": "M", **columns}), ["sex", "date_of_birth"], [*DATES, "pension", "type"]
+    )
 
 
 def test_every_row_is_kept_or_rejected_with_its_reason():
@@ -35,7 +37,11 @@ def test_a_file_with_no_usable_row_is_refused_with_the_reasons():
 
 
 def test_other_dates_settle_the_century_of_a_two_digit_year():
-    members = read(DOB=["01-Mar-08", "01-Mar-75"], date_of_retirement=["01-Mar-73", "01-Mar-40"], date_of_death=["01-Mar-01", None])
+    members = read(
+        DOB=["01-Mar-08", "01-Mar-75"],
+        date_of_retirement=["01-Mar-73", "01-Mar-40"],
+        date_of_death=["01-Mar-01", None],
+    )
     assert members.frame["date_of_birth"].dt.year.tolist() == [1908, 1975]
     assert members.frame["date_of_retirement"].dt.year.tolist() == [1973, 2040]
 

@@ -56,13 +56,18 @@ def test_each_members_value_equals_a_lookup(members, basis):
 
 
 def test_an_unmatched_member_takes_the_stated_default_between_whole_ages(members, basis):
-    unrated = [quote["annuity"] / (1 + quote["annuity_change"]) for quote in (annuity("M1 1AE", age, "f", basis) for age in (70, 71))]
+    unrated = [
+        quote["annuity"] / (1 + quote["annuity_change"])
+        for quote in (annuity("M1 1AE", age, "f", basis) for age in (70, 71))
+    ]
     result = geomort.profile(members, basis=basis)
     assert result.members["annuity"].iloc[3] == pytest.approx(np.interp(183 / 365, [0, 1], unrated))
     assert result.summary()["match"]["unmatched"] == 1
     assert result.summary()["match"]["by_pension"] == pytest.approx(0.6)
     average = geomort.profile(members, basis=basis, unmatched="scheme").lives.frame
-    assert average["priced_index"].iloc[3] == pytest.approx(np.prod(average["index"][:3] ** np.array([1, 2, 3])) ** (1 / 6))
+    assert average["priced_index"].iloc[3] == pytest.approx(
+        np.prod(average["index"][:3] ** np.array([1, 2, 3])) ** (1 / 6)
+    )
 
 
 def test_the_flat_rating_reproduces_the_liability(members, basis):
@@ -84,7 +89,13 @@ def test_shares_equal_a_count_of_the_members(basis):
 
 @pytest.mark.parametrize(
     ("counts", "hidden"),
-    [([50, 10, 0], []), ([50, 3, 20, 0], [1, 2]), ([50, 6, 7], [1, 2]), ([50, 1, 1, 12], [1, 2, 3]), ([4], [0])],
+    [
+        ([50, 10, 0], []),
+        ([50, 3, 20, 0], [1, 2]),
+        ([50, 6, 7], [1, 2]),
+        ([50, 1, 1, 12], [1, 2, 3]),
+        ([4], [0]),
+    ],
 )
 def test_a_suppressed_count_cannot_be_had_by_subtraction(counts, hidden):
     assert np.flatnonzero(suppressed(pd.Series(counts), 10)).tolist() == hidden

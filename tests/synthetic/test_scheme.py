@@ -8,9 +8,14 @@ import geomort
 def deaths_and_expected(members):
     """In 2017, the base table's year, on the postcode ratings. Ill-health pensioners are simulated as frailer."""
     basis = geomort.pricing_basis(valuation_date=pd.Timestamp("2017-01-01").date())
-    members = members[members["type"].isin(["pensioner", "dependant"]) & (members["date_of_retirement"] < "2017")]
+    members = members[
+        members["type"].isin(["pensioner", "dependant"]) & (members["date_of_retirement"] < "2017")
+    ]
     table = geomort.profile(members, basis=basis).members.dropna(subset=["age", "index"])
-    base = [np.interp(table["age"], np.arange(121), basis.mortality.by_age(sex, 2017)) for sex in ("male", "female")]
+    base = [
+        np.interp(table["age"], np.arange(121), basis.mortality.by_age(sex, 2017))
+        for sex in ("male", "female")
+    ]
     hazard = np.where(table["sex"] == "male", *base) * table["relative_risk"]
     cells = pd.DataFrame({"deaths": table["date_of_death"] < "2018", "expected": -np.expm1(-hazard)})
     return cells.groupby(table["index"] > 1).sum()

@@ -14,7 +14,12 @@ from scripts.browser import CHROMIUM, chromium
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium: apt-get install chromium")
 
 BLACKPOOL = "E01012737"
-HOSTILE = ["</script><b>bold</b>", "`${alert(1)}` {{ 7 * 7 }} {% raw %}", "<!--<script>", "<img src=x onerror=alert(1)>"]
+HOSTILE = [
+    "</script><b>bold</b>",
+    "`${alert(1)}` {{ 7 * 7 }} {% raw %}",
+    "<!--<script>",
+    "<img src=x onerror=alert(1)>",
+]
 PIXELS = """([lat, lng, size]) => {
     const canvas = document.querySelector("canvas"), box = canvas.getBoundingClientRect();
     const { x, y } = geomort.map.latLngToContainerPoint([lat, lng]);
@@ -65,11 +70,17 @@ def test_search_click_hover_and_switch_show_the_indexs_values(opened, england):
     assert england.stat().st_size <= 6e6
     with opened(england) as page:
         search(page, "fy1 1ad")
-        assert page.evaluate("place => geomort.map.getBounds().contains(place) && geomort.map.getZoom() > 11", place)
+        assert page.evaluate(
+            "place => geomort.map.getBounds().contains(place) && geomort.map.getZoom() > 11", place
+        )
         at = page.evaluate("place => geomort.map.latLngToContainerPoint(place)", place)
         page.mouse.click(at["x"], at["y"])
         details = page.inner_text(".gm-details")
-        for shown in (BLACKPOOL, f"{row['index']:.1%}", f"{row['index_lower']:.1%} to {row['index_upper']:.1%}"):
+        for shown in (
+            BLACKPOOL,
+            f"{row['index']:.1%}",
+            f"{row['index_lower']:.1%} to {row['index_upper']:.1%}",
+        ):
             assert shown in details
         assert page.evaluate(PIXELS, [*place, 1]) == [0xB2, 0x18, 0x2B, 255]
 
@@ -109,7 +120,9 @@ def test_a_switch_between_sexes_changes_the_value(opened, cli, tmp_path):
     table = geomort.load_index().table
     for sex, index in (("male", 1.25), ("female", 0.75)):
         basis = geomort.Basis(sex=sex, simulated=True)
-        replace(geomort.load_index(), table=table.assign(index=index), basis=basis).save(tmp_path / "fits" / sex)
+        replace(geomort.load_index(), table=table.assign(index=index), basis=basis).save(
+            tmp_path / "fits" / sex
+        )
     cli("map", tmp_path / "fits", "--district", "Rutland", "--out", tmp_path / "map.html")
     with opened(tmp_path / "map.html") as page:
         search(page, "Rutland 001A")

@@ -20,7 +20,9 @@ from geomort.views.maps.payload import pack
 
 SQUARES = gpd.GeoDataFrame(
     {"zone": ["01", "02", "03"]},
-    geometry=[shapely.box(600_000 + 1000 * step, 6_640_000, 601_000 + 1000 * step, 6_641_000) for step in range(3)],
+    geometry=[
+        shapely.box(600_000 + 1000 * step, 6_640_000, 601_000 + 1000 * step, 6_641_000) for step in range(3)
+    ],
     crs="EPSG:25832",
 )
 
@@ -56,7 +58,14 @@ def test_each_value_falls_in_the_class_that_its_label_names():
 
 @pytest.mark.parametrize(
     "values",
-    [range(1000), [5] * 9, [0] * 90 + [*range(1, 11)], np.linspace(-3, 9), [f"c{n}" for n in range(20)], [np.nan]],
+    [
+        range(1000),
+        [5] * 9,
+        [0] * 90 + [*range(1, 11)],
+        np.linspace(-3, 9),
+        [f"c{n}" for n in range(20)],
+        [np.nan],
+    ],
 )
 def test_any_column_gets_a_colour_for_each_class(values):
     values = pd.Series(values)
@@ -67,7 +76,9 @@ def test_any_column_gets_a_colour_for_each_class(values):
 
 def test_keys_that_do_not_match_are_counted_both_ways(cli, tmp_path):
     (tmp_path / "t.csv").write_text("Name;Where;Rate\nx;e01000001;1,5\ny;E01000002;\nz;W01000001;2,5\n")
-    summary = cli.json("map", tmp_path / "t.csv", "--district", "city of london", "--out", tmp_path / "t.geojson")
+    summary = cli.json(
+        "map", tmp_path / "t.csv", "--district", "city of london", "--out", tmp_path / "t.geojson"
+    )
     assert (summary["areas"], summary["keys_without_boundary"], summary["areas_without_value"]) == (6, 1, 5)
     first = json.loads((tmp_path / "t.geojson").read_text())["features"][0]
     assert (first["properties"]["area"], first["properties"]["Rate"]) == ("E01000001", 1.5)
@@ -75,9 +86,14 @@ def test_keys_that_do_not_match_are_counted_both_ways(cli, tmp_path):
 
 
 def test_districts_are_found_by_code_or_name():
-    by_name = geomort.load_atlas(pd.DataFrame({"place": ["Bristol", "Brighton & Hove", "Leeds"], "n": [1, 2, 3]}))
+    by_name = geomort.load_atlas(
+        pd.DataFrame({"place": ["Bristol", "Brighton & Hove", "Leeds"], "n": [1, 2, 3]})
+    )
     assert by_name.tables[""]["n"].dropna().to_dict() == {"E06000023": 1, "E06000043": 2, "E08000035": 3}
-    assert len(geomort.load_atlas(pd.DataFrame({"lad": ["E08000035"], "n": [3]}), region="yorkshire").shapes) == 21
+    assert (
+        len(geomort.load_atlas(pd.DataFrame({"lad": ["E08000035"], "n": [3]}), region="yorkshire").shapes)
+        == 21
+    )
 
 
 def test_a_users_own_boundaries_in_any_projection(cli, tmp_path):
@@ -93,7 +109,9 @@ def test_2021_lsoas_need_their_own_boundaries():
     with pytest.raises(geomort.InputError, match="fetch boundaries_lsoa21"):
         geomort.load_atlas(table)
     with Store().change() as change:
-        change.put("boundaries_lsoa21", table[["area"]].assign(geometry=SQUARES.to_crs(4326).geometry.to_wkb()))
+        change.put(
+            "boundaries_lsoa21", table[["area"]].assign(geometry=SQUARES.to_crs(4326).geometry.to_wkb())
+        )
     assert geomort.load_atlas(table).tables[""]["n"].tolist() == [1, 2]
 
 
@@ -112,7 +130,10 @@ def test_the_picture_is_painted_in_the_scales_colour(tmp_path):
 
 def test_the_library_returns_a_folium_map_that_shows_in_jupyter():
     assert "<iframe" in geomort.choropleth(district="Rutland")._repr_html_()
-    assert "arcgisonline.com" in geomort.choropleth(district="Rutland", tiles="Esri.WorldGrayCanvas").get_root().render()
+    assert (
+        "arcgisonline.com"
+        in geomort.choropleth(district="Rutland", tiles="Esri.WorldGrayCanvas").get_root().render()
+    )
 
 
 @pytest.mark.parametrize(

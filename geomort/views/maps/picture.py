@@ -97,7 +97,9 @@ def _name_places(axes: Any, atlas: Atlas, outline: Outline, most: int) -> None:
             axes.plot(*point, "o", color=INK, markersize=2.5, path_effects=halo)
             axes.annotate(name, point, (3, 2), textcoords="offset points", size=8, path_effects=halo)
     if atlas.places["region"].nunique() == 1:
-        corners = pd.DataFrame(outline.points).groupby(atlas.places["district"].to_numpy()[outline.area_of_points()])
+        corners = pd.DataFrame(outline.points).groupby(
+            atlas.places["district"].to_numpy()[outline.area_of_points()]
+        )
         for name, point in corners.median().iterrows():
             if has_room(point.to_numpy()):
                 text = textwrap.fill(str(name), 15)

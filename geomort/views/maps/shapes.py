@@ -59,7 +59,9 @@ def english_geography(level: str, store: Store) -> Geography:
         inside = shapes[unknown].representative_point()
         beneath = rows_for(area_table(store=store), locate(inside.x, inside.y, degrees=False, store=store))
         places = places.fillna(beneath[["district_name", "region"]])
-    return Geography(shapes, places.assign(district=places["district_name"])[_PLACE_COLUMNS], (CREDIT,), level)
+    return Geography(
+        shapes, places.assign(district=places["district_name"])[_PLACE_COLUMNS], (CREDIT,), level
+    )
 
 
 def own_geography(source: FilePath | gpd.GeoDataFrame, candidates: pd.DataFrame) -> tuple[Geography, str]:

@@ -1,0 +1,68 @@
+"""geomort data add, fetch and list"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from geomort.cli import options
+from geomort.cli.console import progress_bars, show
+
+if TYPE_CHECKING:
+    from geomort.sources.adding import Added
+
+
+def add_command(
+    files: Annotated[list[Path], typer.Argument(help="Official files, zips or folders, as published.")],
+    years: Annotated[str | None, typer.Option(help="The year or years of a file that does not say.")] = None,
+    rename: options.Rename = None,
+    sheet: options.Sheet = None,
+    as_json: options.Json = False,
+) -> None:
+    """Add files to the store. Each is recognised by its content."""
+    from geomort.sources.adding import add_data
+    from geomort.tables.ranges import parse_years
+
+    with progress_bars() as progress:
+        added = add_data(
+            files,
+            years=parse_years(years) if years else None,
+            rename=options.renames(rename),
+            sheet=sheet,
+            progress=progress,
+        )
+    _show_added(added, as_json)
+
+
+def fetch_command(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(help="As in geomort data list. By default the IMD, lookups, centroids and classes."),
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Download data from its publishers into the store."""
+    from geomort.sources.fetch import fetch_data
+
+    with progress_bars() as progress:
+        added = fetch_data(names or (), progress=progress)
+    _show_added(added, as_json)
+
+
+def list_command(as_json: options.Json = False) -> None:
+    """Show what the store holds, where it came from, and what is missing."""
+    from geomort.sources.inventory import list_data
+    from geomort.sources.store import Store
+    from geomort.views.store_text import inventory_blocks
+
+    store = Store()
+    found = list_data(store)
+    summary = {"folder": store.folder, "datasets": found.to_dict("records")}
+    show(summary, f"The store is in {store.folder}.", *inventory_blocks(found), as_json=as_json)
+
+
+def _show_added(added: "list[Added]", as_json: bool) -> None:
+    from geomort.views.store_text import added_table
+
+    show({"added": [asdict(part) for part in added]}, added_table(added), as_json=as_json)

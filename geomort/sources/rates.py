@@ -1,0 +1,125 @@
+"""Death rates of a whole population, by sex, year and single age."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import InputError, listing
+from geomort.tables.text import SEXES, parse_sex
+
+Span = tuple[int, int]
+BOTH, UNSTATED = "all", "unstated"
+KEYS = ["sex", "group", "year", "age"]
+
+
+@dataclass(frozen=True)
+class Surface:
+    """One population's tables, with a row for each age and a column for each year. Gaps are NaN."""
+
+    rates: pd.DataFrame
+    """Central death rates."""
+    deaths: pd.DataFrame | None = None
+    exposure: pd.DataFrame | None = None
+    label: str = "the rates"
+    simulated: bool = False
+
+    @classmethod
+    def from_counts(
+        cls, deaths: pd.DataFrame, exposure: pd.DataFrame, label: str = "the rates", simulated: bool = False
+    ) -> "Surface":
+        return cls(deaths / exposure.where(exposure > 0), deaths, exposure, label, simulated)
+
+    @property
+    def ages(self) -> pd.Index:
+        return self.rates.index
+
+    @property
+    def years(self) -> pd.Index:
+        return self.rates.columns
+
+    def on(self, ages: pd.Index, years: pd.Index) -> "Surface":
+        """With exactly these ages and years."""
+        rates, deaths, exposure = (
+            None if table is None else table.reindex(index=ages, columns=years)
+            for table in (self.rates, self.deaths, self.exposure)
+        )
+        return replace(self, rates=rates, deaths=deaths, exposure=exposure)
+
+
+@dataclass(frozen=True)
+class Rates:
+    """`read_rates` makes one."""
+
+    cells: pd.DataFrame
+    """`sex`, `group` ("" for none), `year`, `age`, `is_open` (as in 90+), `rate`, `deaths` and `exposure`."""
+    name: str
+    simulated: bool = False
+
+    @property
+    def sexes(self) -> list[str]:
+        present = set(self.cells["sex"].unique())
+        return [sex for sex in SEXES if sex in present]
+
+    @property
+    def groups(self) -> list[str]:
+        return sorted(set(self.cells["group"].unique()) - {""}, key=lambda name: (len(name), name))
+
+    def surface(
+        self,
+        sex: str | None = None,
+        *,
+        group: str | int | None = None,
+        ages: Span | None = None,
+        years: Span | None = None,
+        open_age: bool = False,
+    ) -> Surface:
+        """By default both sexes and all groups together. `open_age` keeps a last age such as 90+."""
+        sex = None if sex is None or sex.lower() in (BOTH, "both", "total", "persons") else parse_sex(sex)
+        cells = self._of_group(self._of_sex(sex), group)
+        cells = cells if open_age else cells[~cells["is_open"]]
+        cells = cells[cells["rate"].notna() | cells["exposure"].notna()]
+        label = ", ".join([self.name, *([f"{sex}s"] if sex else []), *([f"group {group}"] if group else [])])
+        if cells.empty:
+            raise InputError(f"{label}: there are no rates by single age.")
+        rows, columns = _span(cells["age"], ages, "age", label), _span(cells["year"], years, "year", label)
+        by_cell, parts = cells.groupby(["age", "year"]), cells.groupby(["sex", "group"]).ngroups
+        if cells["exposure"].notna().any():
+            # A cell that one sex or group lacks would describe only the others.
+            totals = by_cell[["deaths", "exposure"]].sum(min_count=parts)
+            surface = Surface.from_counts(totals["deaths"].unstack(), totals["exposure"].unstack())
+        elif parts > 1:
+            choice = "--group" if cells["group"].nunique() > 1 else "--sex"
+            raise InputError(f"{self.name} has rates but no exposures to add them up by. Give {choice}.")
+        else:
+            surface = Surface(by_cell["rate"].first().unstack())
+        return replace(surface.on(rows, columns), label=label, simulated=self.simulated)
+
+    def _of_sex(self, sex: str | None) -> pd.DataFrame:
+        present = set(self.cells["sex"].unique())
+        for wanted in ([sex or BOTH], [UNSTATED], [] if sex else SEXES):
+            if wanted and present.issuperset(wanted):
+                return self.cells[self.cells["sex"].isin(wanted)]
+        held = "both sexes together" if present == {BOTH} else f"{self.sexes[0]}s"
+        remedy = "Leave out --sex" if present == {BOTH} else f"Give --sex {self.sexes[0]}"
+        raise InputError(f"{self.name} has rates only for {held}. {remedy}, or add the other rates.")
+
+    def _of_group(self, cells: pd.DataFrame, group: str | int | None) -> pd.DataFrame:
+        if group is None:
+            whole = cells["group"].str.lower().isin([BOTH, "total"])
+            return cells[whole] if whole.any() else cells
+        if str(group) not in self.groups:
+            held = f"Its groups are {listing(self.groups, 12)}" if self.groups else "Leave out --group"
+            raise InputError(f"{self.name} has no group {group}. {held}.")
+        return cells[cells["group"] == str(group)]
+
+
+def _span(present: pd.Series, wanted: Span | None, noun: str, label: str) -> pd.Index:
+    first, last = int(present.min()), int(present.max())
+    if wanted and not first <= wanted[0] <= wanted[1] <= last:
+        raise InputError(
+            f"{label}: the {noun}s run from {first} to {last}, so {wanted[0]}-{wanted[1]} cannot be used. "
+            f"Choose --{noun}s within that."
+        )
+    first, last = wanted or (first, last)
+    return pd.Index(np.arange(first, last + 1), name=noun)
