@@ -60,7 +60,7 @@ def save(out: Path, summary: Any, report: "Report", tables: Mapping[str, "pd.Dat
 
     with results_folder(out, summary, report) as folder:
         for name, frame in tables.items():
-            write_table(frame, folder / name)
+            write_table(frame.assign(simulated="simulated") if report.simulated else frame, folder / name)
 
 
 @contextmanager

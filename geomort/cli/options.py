@@ -1,11 +1,13 @@
 """Flags that several commands share, so that they mean the same everywhere."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from geomort.errors import InputError
+from geomort.tables.ranges import parse_ages, parse_years
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 OutFolder = Annotated[
@@ -35,6 +37,19 @@ ImdEdition = Annotated[
 ]
 Age = Annotated[int | None, typer.Option("--age", help="Age in whole years, for prices.")]
 Sex = Annotated[str | None, typer.Option("--sex", help="male or female.")]
+RateFiles = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="RATES...", help="One population: HMD files, ONS tables, or a long table of rates."
+    ),
+]
+Group = Annotated[
+    str | None, typer.Option("--group", help="One group, such as IMD decile 10. By default, all.")
+]
+Compare = Annotated[
+    list[Path] | None,
+    typer.Option("--compare", metavar="RATES", help="Another country. Give it once for each."),
+]
 Unmatched = Annotated[
     str,
     typer.Option(
@@ -58,3 +73,18 @@ def renames(pairs: list[str] | None) -> dict[str, str]:
 def names(text: str | None) -> list[str]:
     """The items of a comma-separated flag."""
     return [name.strip() for name in (text or "").split(",") if name.strip()]
+
+
+def span(text: str | None, noun: str) -> tuple[int, int] | None:
+    """The value of --ages or --years, if it was given."""
+    return None if text is None else {"ages": parse_ages, "years": parse_years}[noun](text)
+
+
+def single_years(text: str | None) -> list[int]:
+    """Every year in a flag such as 1918,2020-21."""
+    return [year for first, last in map(parse_years, names(text)) for year in range(first, last + 1)]
+
+
+def file_name(heading: str) -> str:
+    """A user's heading, made safe to name a file by."""
+    return re.sub(r"\W+", "_", heading).strip("_") or "column"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geomort.bundled import bundled_path
-from geomort.errors import InputError, listing
+from geomort.errors import InputError, listing, warn
 from geomort.life.annuity import check_rate
 from geomort.life.table import close_table, hazard_from_qx
 from geomort.tables.ranges import OLDEST_AGE
@@ -23,6 +23,7 @@ _SPELLINGS = {
     "qx": ["q", "mortality rate"],
     "sex": ["gender"],
     "year": [],
+    "simulated": [],
     "male": ["males", "men", "qx male", "male qx"],
     "female": ["females", "women", "qx female", "female qx"],
 }
@@ -176,7 +177,9 @@ def _read_rates(source: TableSource) -> tuple[dict[str, pd.DataFrame], str]:
             rates[sex] = _grid(rows, f"{table.source} ({sex})")
     if len({tuple(grid.index) for grid in rates.values()}) > 1:
         raise InputError(f"{table.source} covers different years for the two sexes. Give the same years.")
-    return rates, table.source
+    if table.is_simulated():
+        warn(f"{table.source} rests on simulated data, so these results are simulated too.")
+    return rates, table.source + " (simulated)" * table.is_simulated()
 
 
 def _probabilities(table: Table, column: str) -> pd.Series:

@@ -107,16 +107,13 @@ def exact_ages(births: pd.Series, on: pd.Timestamp) -> pd.Series:
 def _checked(members: Members, on: pd.Timestamp) -> Members:
     frame = members.frame
     in_force = _why_ended(frame, on).isna()
-    marked_dead = frame.get("type", pd.Series("", frame.index, "str")).str.contains(
-        "(?i)^(?:dead|deceased|died)"
-    )
     return members.reject(
         {
             "born after the valuation date": frame["date_of_birth"] > on,
             f"alive, yet aged over {OLDEST_AGE}": in_force
             & (years_between(frame["date_of_birth"], on) > OLDEST_AGE),
             "pension is missing": in_force & frame.get("pension", pd.Series(1.0, frame.index)).isna(),
-            "dead, with no date_of_death": marked_dead
+            "dead, with no date_of_death": members.marked_dead()
             & frame.get("date_of_death", pd.Series(pd.NaT, frame.index)).isna(),
         }
     )

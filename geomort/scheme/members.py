@@ -64,6 +64,12 @@ class Members:
             raise InputError(f"{self.source} has no usable rows: {members.rejections()}.")
         return members
 
+    def marked_dead(self) -> pd.Series:
+        """Where a row's type or status says that the member has died."""
+        if "type" not in self.frame:
+            return pd.Series(False, self.frame.index)
+        return self.frame["type"].str.contains("(?i)^(?:dead|deceased|died)")
+
     def rejected(self) -> pd.DataFrame:
         """`row` and `reason`, and then the row as given."""
         rows = self.given.loc[self.reasons.index]
@@ -106,6 +112,12 @@ def read_members(
 
 def years_between(start: pd.Series, end: pd.Series | pd.Timestamp) -> pd.Series:
     return (end - start).dt.days / DAYS_IN_A_YEAR
+
+
+def whole_ages(births: pd.Series, dates: pd.Series) -> pd.Series:
+    """Age last birthday."""
+    before_birthday = 100 * dates.dt.month + dates.dt.day < 100 * births.dt.month + births.dt.day
+    return dates.dt.year - births.dt.year - before_birthday
 
 
 def _parsed(table: Table, name: str) -> pd.Series:

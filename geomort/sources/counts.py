@@ -7,6 +7,7 @@ a column for each band of ages, such as `60-64`.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -223,7 +224,7 @@ def _closed(bands: list[Span], source: str) -> list[Span]:
             last = OLDEST_AGE
         closed.append((first, last))
     ordered = sorted(closed)
-    if overlaps := [band_name(a) for a, b in zip(ordered, ordered[1:], strict=False) if a[1] >= b[0]]:
+    if overlaps := [band_name(a) for a, b in pairwise(ordered) if a[1] >= b[0]]:
         raise InputError(f"{source}: ages {listing(overlaps)} overlap the next band. Remove any totals.")
     return closed
 

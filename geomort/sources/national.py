@@ -80,3 +80,7 @@ def _completed(cells: pd.DataFrame, name: str) -> pd.DataFrame:
             "swapped, and that rates are not per thousand."
         )
     return cells.assign(rate=rate, deaths=deaths, exposure=exposure)
+
+
+def as_rates(source: Rates | TableSource) -> Rates:
+    return source if isinstance(source, Rates) else read_rates(source)

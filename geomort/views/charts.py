@@ -7,8 +7,10 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+import pandas as pd
 from cycler import cycler
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, PercentFormatter
 
 from geomort.views.exhibits import Chart
 
@@ -49,6 +51,39 @@ def drawing(
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure, figure.subplots(rows, columns, **subplots)
+
+
+def percent(axis: Any, decimals: int | None = None) -> None:
+    axis.set_major_formatter(PercentFormatter(1, decimals))
+
+
+def whole_numbers(axis: Any, most: int = 6) -> None:
+    """For years and ages, which have no halves."""
+    axis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
+
+
+def log_scale(axes: Any) -> None:
+    """A logarithmic vertical axis with plain numbers."""
+    axes.set_yscale("log")
+    lowest, highest = axes.get_ylim()
+    marks = (
+        [1.0]
+        if highest > 300 * lowest
+        else [1, 2, 5]
+        if highest > 5 * lowest
+        else [1, 1.2, 1.5, 2, 3, 4, 5, 7]
+    )
+    axes.yaxis.set_major_locator(LogLocator(subs=marks))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_locator(NullLocator())
+
+
+def fan(axes: Any, quantiles: pd.DataFrame, colour: str = BLUE, label: str | None = None) -> None:
+    """Nested bands between the outer columns of `quantiles`, and a line through the middle one."""
+    columns = list(quantiles.columns)
+    for lower, upper in zip(columns[: len(columns) // 2], reversed(columns), strict=False):
+        axes.fill_between(quantiles.index, quantiles[lower], quantiles[upper], color=colour, alpha=0.17, lw=0)
+    axes.plot(quantiles[columns[len(columns) // 2]], color=colour, label=label)
 
 
 def finish(figure: Figure, caption: str, *, raster: bool = False) -> Chart:

@@ -54,6 +54,11 @@ def _cell(value: float | str, form: CellFormat) -> str:
     return form(value) if callable(form) else format(value, form)
 
 
+def opening(sentence: str, simulated: bool) -> str:
+    """The first sentence of a conclusion, which must say if the data is simulated."""
+    return f"Simulated data. {sentence}" if simulated else sentence
+
+
 def pounds(amount: float) -> str:
     """A sum of money to about four figures: £950, £12,340, £4.56m, £1.23bn."""
     sign, size = "-" if amount < 0 else "", abs(amount)

@@ -83,7 +83,7 @@ def stage1() -> None:
             errors[name] = f"{log_error(f1, simulated.truth['f1']):.4f}"
             times[name] = seconds(
                 lambda: method(sample).evaluate(sample.each_left_out()), 3 if name == "geomort" else 1
-            )  # noqa: B023
+            )
         times["Bare matrix products"] = product_seconds(sample)
         times["statsmodels KernelReg"] = kernelreg_seconds(sample)
         times["mgwr"] = mgwr_seconds(sample, areas[["longitude", "latitude"]].to_numpy())

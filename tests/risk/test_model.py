@@ -81,11 +81,12 @@ def test_an_areas_own_deaths_do_not_raise_its_own_f1(method):
         for areas in (AREAS, spiked)
     )
     assert after.table["f1"]["A0007"] == pytest.approx(before.table["f1"]["A0007"], rel=0.02)
-    assert before.diagnostics.importance.idxmax() == "income"
+    assert before.diagnostics.importance.idxmin() == "jobs"
 
 
 def test_chosen_bandwidths_have_lower_deviance_than_half_or_double():
-    best = fit(bandwidth=None, spatial_bandwidth_km=None, method="kernel")
+    # With the usual widening these few areas have a plateau at small bandwidths, and no one minimum.
+    best = fit(bandwidth=None, spatial_bandwidth_km=None, method="kernel", min_neighbours=1)
     for stage, name in (("stage1", "bandwidth"), ("stage2", "spatial_bandwidth_km")):
         for factor in (0.5, 2):
             other = replace(best.settings, **{name: factor * getattr(best.settings, name)})

@@ -1,0 +1,1 @@
+"""A scheme's mortality experience, in the framework of Cairns, Blake, Dowd, Coughlan, Jones and Rowney."""
