@@ -45,7 +45,7 @@ class AnnuityTerms:
             f"rising {self.escalation:.2%} a year" if self.escalation else "level",
             f"deferred {self.deferment:g} years" if self.deferment else "",
             f"with {self.reversion:.0%} to a surviving spouse" if self.reversion else "",
-            f"discounted at {self.interest:.2%}",
+            f"discounted at {self.interest:.2%}" if self.interest else "",
         ]
         return ", ".join(filter(None, parts))
 

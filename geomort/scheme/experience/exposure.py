@@ -31,6 +31,8 @@ class Spells:
     ages: np.ndarray
     exposure: np.ndarray
     died: np.ndarray
+    unlived: np.ndarray
+    """What a death cut off the end of the stretch."""
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,16 @@ class Exposure:
     deaths: np.ndarray
     exposure_amount: np.ndarray
     deaths_amount: np.ndarray
+    unlived: np.ndarray
+    """The further exposure that the dead would have had in the cell in which they died."""
 
     def of(self, sex: str) -> tuple[np.ndarray, np.ndarray]:
         """Deaths and exposure by group, age and year."""
         return self.deaths[SEXES.index(sex)], self.exposure[SEXES.index(sex)]
+
+    def at_risk(self, sex: str) -> np.ndarray:
+        """Exposure as it would have been with no deaths in the cell. Unlike exposure, it is not cut by them."""
+        return (self.exposure + self.unlived)[SEXES.index(sex)]
 
     def surface(self, sex: str, group: object = None, *, amounts: bool = False) -> Surface:
         """One group, or by default all together."""
@@ -73,19 +81,25 @@ def compute_exposure(lives: pd.DataFrame, years: Span, ages: Span, by: pd.Series
     places = np.where(codes < 0, -1, (lives["sex"] == SEXES[1]).to_numpy() * len(groups) + codes)
     pensions = lives["pension"].fillna(0).to_numpy() if "pension" in lives else np.full(len(lives), np.nan)
     size = len(SEXES) * len(groups) * len(axes[0])
-    totals = np.zeros((4, size, len(axes[1])))
+    totals = np.zeros((5, size, len(axes[1])))
     for spells in all_spells(lives, years, ages):
         # Lives with no group fall in cells before the first, which are then cut off.
         cells = (places[spells.rows] + 1) * len(axes[0]) + spells.ages - ages[0]
         pension = pensions[spells.rows]
-        measures = spells.exposure, spells.died, spells.exposure * pension, spells.died * pension
+        measures = (
+            spells.exposure,
+            spells.died,
+            spells.exposure * pension,
+            spells.died * pension,
+            spells.unlived,
+        )
         for total, weights in zip(totals, measures, strict=True):
             total[:, spells.year - years[0]] += np.bincount(cells, weights, size + len(axes[0]))[
                 len(axes[0]) :
             ]
     if "pension" not in lives:
-        totals[2:] = np.nan
-    return Exposure(groups, *axes, *totals.reshape(4, len(SEXES), len(groups), *map(len, axes)))
+        totals[2:4] = np.nan
+    return Exposure(groups, *axes, *totals.reshape(5, len(SEXES), len(groups), *map(len, axes)))
 
 
 def _grouped(by: pd.Series | None, count: int) -> tuple[np.ndarray, pd.Index]:
@@ -121,9 +135,8 @@ def all_spells(lives: pd.DataFrame, years: Span, ages: Span) -> Iterator[Spells]
                 until = np.minimum(end, last)
                 days = until - np.maximum(entry, first) + 1
                 rows = np.flatnonzero((days > 0) & (age >= ages[0]) & (age <= ages[1]))
-                yield Spells(
-                    start + rows, year, age[rows], days[rows] / DAYS_IN_A_YEAR, until[rows] == death[rows]
-                )
+                died, unlived = (until == death)[rows], (last - until)[rows] / DAYS_IN_A_YEAR
+                yield Spells(start + rows, year, age[rows], days[rows] / DAYS_IN_A_YEAR, died, died * unlived)
 
 
 def _days(dates: pd.Series) -> np.ndarray:

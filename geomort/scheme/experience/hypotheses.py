@@ -1,7 +1,7 @@
 """The tests of a study: which comparison each makes, and when it lacks the data."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -36,64 +36,66 @@ class Hypothesis:
 
 
 def about_groups(name: str, grouping: Grouping, split: Exposure, sex: str) -> Iterator[Hypothesis]:
-    deaths, exposure = split.of(sex)
+    counts = np.array([*split.of(sex), split.at_risk(sex)])
     if name == "pension_amount":
-        deaths, exposure = deaths[: len(TERTILES)], exposure[: len(TERTILES)]
-    compare = likelihood.groups_by_cell if name == "pension_amount" else likelihood.groups_by_age
-    yield Hypothesis(name, f"death rates differ by {grouping.title}", _if_possible(compare, deaths, exposure))
+        compare = _if_possible(likelihood.groups_by_cell, counts[:, : len(TERTILES)])
+    else:
+        compare = _if_possible(likelihood.groups_by_age, counts)
+    yield Hypothesis(name, f"death rates differ by {grouping.title}", compare)
     if grouping.scores:
-        rows, scores = (
-            split.groups.get_indexer(list(grouping.scores)),
-            np.array([*grouping.scores.values()], float),
-        )
-        yield Hypothesis(
-            trend_name(name),
-            f"death rates trend with {grouping.title}",
-            _if_possible(partial(likelihood.trend, scores=scores), deaths[rows], exposure[rows]),
-        )
-
-
-def trend_name(name: str) -> str:
-    return TREND_NAMES.get(name, f"{name}_trend")
+        ordered = counts[:, split.groups.get_indexer(list(grouping.scores))]
+        trend = partial(likelihood.trend, scores=np.array([*grouping.scores.values()], float))
+        claim = f"death rates trend with {grouping.title}"
+        yield Hypothesis(TREND_NAMES.get(name, f"{name}_trend"), claim, _if_possible(trend, ordered))
 
 
 def index_against_imd(joint: Exposure, sex: str) -> Iterator[Hypothesis]:
     """The groups of `joint` are ten times the index decile, counted from zero, plus the IMD's."""
     index, imd = np.divmod(joint.groups.to_numpy(float), 10)
+    counts = np.array([*joint.of(sex), joint.at_risk(sex)])
     for (name, claim), (scores, known) in zip(
         RIVAL_CLAIMS.items(), [(index, imd), (imd, index)], strict=True
     ):
         compare = partial(likelihood.trend_beyond, scores=scores, known=known)
-        yield Hypothesis(name, claim, _if_possible(compare, *joint.of(sex)))
+        yield Hypothesis(name, claim, _if_possible(compare, counts))
 
 
-def against_benchmark(scheme: Surface, benchmark: Surface) -> Iterator[Hypothesis]:
-    """Both are on the same ages and years, and the benchmark has no gaps."""
-    deaths, exposure = (
-        np.array([own, _AS_GOOD_AS_KNOWN * known if theirs is None else theirs], float)
-        for own, theirs, known in (
-            (scheme.deaths, benchmark.deaths, benchmark.rates),
-            (scheme.exposure, benchmark.exposure, 0 * benchmark.rates + 1),
-        )
-    )
-    deaths = deaths.round()  # The HMD's deaths have fractions.
-    comparisons: list[Callable[[], Comparison] | str] = [
-        partial(likelihood.groups_by_cell, deaths, exposure),
-        partial(likelihood.groups_over_time, deaths, exposure),
-        lambda: likelihood.own_period_effects(deaths[0], exposure[0], fit_cbdx(benchmark)),
-    ]
-    if len(scheme.ages) < 3:
-        comparisons[-1] = "the CBDX model needs three or more ages"
+def against_benchmark(whole: Exposure, sex: str, benchmark: Surface) -> Iterator[Hypothesis]:
+    """The benchmark has no gaps, and only ages and years that the study has."""
+    cells = np.ix_(whole.ages.get_indexer(benchmark.ages), whole.years.get_indexer(benchmark.years))
+    deaths, exposure, at_risk = (cube[0][cells] for cube in (*whole.of(sex), whole.at_risk(sex)))
+    # The benchmark has only central exposure, so the scheme's must keep its level at each age.
+    at_risk *= exposure.sum(axis=1, keepdims=True) / at_risk.sum(axis=1, keepdims=True).clip(1e-300)
+    theirs = np.full(deaths.shape, _AS_GOOD_AS_KNOWN) if benchmark.exposure is None else benchmark.exposure
+    counts = np.array([[deaths, np.round(benchmark.rates * theirs)], [exposure, theirs], [at_risk, theirs]])
+
+    def period_effects(deaths: np.ndarray, exposure: np.ndarray) -> Comparison:
+        return likelihood.own_period_effects(deaths[0], exposure[0], fit_cbdx(benchmark))
+
+    comparisons = [likelihood.groups_by_cell, likelihood.groups_over_time, period_effects]
     for (name, claim), compare in zip(BENCHMARK_CLAIMS.items(), comparisons, strict=True):
-        yield Hypothesis(
-            name, claim, compare if deaths[0].any() else "there are no deaths in the benchmark's years"
-        )
+        if not deaths.any():
+            yield Hypothesis(name, claim, "there are no deaths in the benchmark's years")
+        elif compare is period_effects and len(benchmark.ages) < 3:
+            yield Hypothesis(name, claim, "the CBDX model needs three or more ages")
+        else:
+            yield Hypothesis(name, claim, _if_possible(compare, counts))
 
 
 def _if_possible(
-    compare: Callable[[np.ndarray, np.ndarray], Comparison], deaths: np.ndarray, exposure: np.ndarray
+    compare: Callable[[np.ndarray, np.ndarray], Comparison], counts: np.ndarray
 ) -> Callable[[], Comparison] | str:
-    present = exposure.any(axis=(1, 2))
-    if present.sum() < 2:
+    """`counts` holds deaths, exposure and the years at risk."""
+    deaths, exposure, at_risk = counts
+    if exposure.any(axis=(1, 2)).sum() < 2:
         return "fewer than two groups have any exposure"
-    return partial(compare, deaths, exposure) if deaths.any() else "there are no deaths in these groups"
+    if not deaths.any():
+        return "there are no deaths in these groups"
+
+    def comparison() -> Comparison:
+        # In a thin cell a death takes much of the exposure with it, which inflates the statistic. Simulating
+        # on fixed exposure would miss that, so the null distribution comes from the years at risk.
+        central = compare(deaths, exposure)
+        return replace(central, simulate=compare(deaths, at_risk).simulate) if central.simulate else central
+
+    return comparison

@@ -13,7 +13,7 @@ from geomort.life.cbdx import Cbdx, age_basis, design
 from geomort.life.poisson import deviance, fit_log_linear, independent_columns
 
 _SPARSE_DEATHS, _SPARSE_SHARE = 5, 0.1
-_MOST_STEPS = 400
+_MOST_STEPS, _STEPS_IN_A_SIMULATION = 1000, 20
 _STANDARD_ERRORS = np.linspace(-8, 8, 1601)
 
 
@@ -24,7 +24,7 @@ class Comparison:
     statistic: float
     degrees_of_freedom: int
     simulate: Callable[[int, np.random.Generator], np.ndarray] | None = None
-    """Draws of the statistic under the smaller model. None where chi-squared is good enough."""
+    """Draws of the statistic under the smaller model, less the observed one. None if chi-squared will do."""
     effect: float | None = None
     """For a trend, the change in the log death rate from each group to the next."""
 
@@ -106,8 +106,8 @@ def trend(deaths: np.ndarray, exposure: np.ndarray, scores: np.ndarray) -> Compa
         effects = _STANDARD_ERRORS / np.sqrt(information)
         baseline = np.array([totals @ logsumexp(beta * scores, b=shares, axis=1) for beta in effects])
         sums = random.multinomial(totals.astype(int), shares, (count, len(totals))).sum(axis=1) @ scores
-        drawn = 2 * (np.outer(sums, effects) - baseline).max(axis=1)
-        return np.where(np.isclose(sums, deaths.sum(axis=(1, 2)) @ scores), gain, drawn)
+        drawn = 2 * (np.outer([*sums, deaths.sum(axis=(1, 2)) @ scores], effects) - baseline).max(axis=1)
+        return drawn[:-1] - drawn[-1]
 
     by_group = alike.sum(axis=(1, 2))
     return Comparison(gain, 1, simulate if _is_sparse(by_group) else None, float(effect))
@@ -133,7 +133,8 @@ def _compared(
     draw: Callable[[int, np.random.Generator], np.ndarray],
 ) -> Comparison:
     def simulate(count: int, random: np.random.Generator) -> np.ndarray:
-        return statistic(draw(count, random).astype(float))
+        drawn = statistic(np.concatenate([draw(count, random), deaths[None]]))
+        return drawn[:-1] - drawn[-1]
 
     return Comparison(
         max(float(statistic(deaths[None])[0]), 0), freedom, simulate if _is_sparse(null) else None
@@ -169,7 +170,7 @@ def _two_way_fit(sets: np.ndarray, exposure: np.ndarray) -> np.ndarray:
         by_group, by_year = sets[:, :, age].sum(axis=2), sets[:, :, age].sum(axis=1)
         factors, rates = np.ones(by_group.shape), _ratio(by_year, table.sum(axis=0))
         moving = np.arange(len(sets))
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MOST_STEPS if len(sets) == 1 else _STEPS_IN_A_SIMULATION):
             implied = rates[moving] @ table.T
             unsettled = np.abs(factors[moving] * implied - by_group[moving]).max(axis=1) > 1e-6
             if not len(moving := moving[unsettled]):

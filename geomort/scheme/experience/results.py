@@ -56,7 +56,7 @@ def judged(
         # Each test has its own stream, so that skipping one does not change another.
         random = np.random.default_rng([seed, zlib.crc32(f"{name} {sex}".encode())])
         sizes = np.diff([*range(0, count, _AT_A_TIME), count])
-        drawn = np.concatenate([comparison.simulate(int(size), random) for size in sizes])
+        drawn = statistic + np.concatenate([comparison.simulate(int(size), random) for size in sizes])
         critical = float(np.quantile(drawn, 1 - LEVEL))
         p_value = float(1 + np.sum(drawn >= statistic - 1e-6)) / (count + 1)
     effect = None if comparison.effect is None else float(np.expm1(comparison.effect))

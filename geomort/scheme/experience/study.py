@@ -307,9 +307,7 @@ def _hypotheses(
     if isinstance(benchmark, str):
         yield from (Hypothesis(name, "", benchmark) for name in hypotheses.BENCHMARK_CLAIMS)
     else:
-        yield from hypotheses.against_benchmark(
-            whole.surface(sex).on(benchmark.ages, benchmark.years), benchmark
-        )
+        yield from hypotheses.against_benchmark(whole, sex, benchmark)
 
 
 def _among_deciles(whole: Exposure, sexes: list[str], rates: Rates | None) -> dict[str, pd.DataFrame]:

@@ -1,0 +1,54 @@
+"""A fund's assets, its investments and what is paid into it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from geomort.errors import InputError
+from geomort.life.annuity import check_rate
+
+REVERSION, REVERSION_YEARS = -0.05, 9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fund:
+    """Money is in the units of the payments. Rates are real, and fractions a year."""
+
+    assets: float
+    equity: float = 0.75
+    """The share in equities, restored every year."""
+    equity_mean: float = 0.045
+    volatility: float = 0.175
+    """The standard deviation of one year's return on equities."""
+    mean_reversion: bool = False
+    safe_rate: float | None = None
+    """By default the payments' own curve, or else zero."""
+    contribution: float = 0.0
+    contribution_years: int = 20
+
+    def __post_init__(self) -> None:
+        for name, amount in (("assets", self.assets), ("contribution", self.contribution)):
+            if not 0 <= amount < math.inf:
+                raise InputError(f"The {name} cannot be {amount:g}. Give an amount that is not negative.")
+        for name, share in (("equity share", self.equity), ("volatility", self.volatility)):
+            if not 0 <= share <= 1:
+                hint = f" For {share:g}%, write {share / 100:g}." if 1 < share <= 100 else ""
+                raise InputError(f"The {name} must be a fraction from 0 to 1, not {share:g}.{hint}")
+        check_rate("mean return on equities", self.equity_mean)
+        check_rate("safe rate", self.safe_rate or 0)
+        if self.contribution_years < 1:
+            raise InputError(f"Contributions must last a year or more, not {self.contribution_years}.")
+
+    def equity_growth(self, shocks: np.ndarray) -> Iterator[np.ndarray]:
+        """Each year's gross returns. `shocks` are standard normal, and begin `REVERSION_YEARS` early."""
+        variance = math.log1p((self.volatility / (1 + self.equity_mean)) ** 2)
+        median = np.float64((1 + self.equity_mean) * math.exp(-variance / 2))
+        pull = REVERSION * self.mean_reversion
+        scale = math.sqrt(variance / (1 + REVERSION_YEARS * pull**2))
+        recent = shocks[:REVERSION_YEARS].sum(axis=0)
+        for oldest, shock in zip(shocks, shocks[REVERSION_YEARS:], strict=False):
+            yield median * np.exp(scale * (shock + pull * recent if pull else shock))
+            if pull:
+                recent += shock - oldest

@@ -1,0 +1,80 @@
+"""Read the payments that a fund must make."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import InputError, listing, warn
+from geomort.life.annuity import check_rate
+from geomort.tables.table import Table
+
+MAX_YEARS = 200
+SPELLINGS = {
+    "year": ["year to 31 march", "year ending"],
+    "payment": ["payments", "cash flow", "cash flows", "outgo", "benefits"],
+    "safe_rate": ["real safe rate"],
+    "nominal_safe_rate": [],
+    "inflation": ["cpi"],
+    "paid_at": [],
+}
+
+
+@dataclass(frozen=True)
+class Payments:
+    """Real payments in consecutive years. The fund is valued at the start of the first."""
+
+    years: np.ndarray
+    amounts: np.ndarray
+    """By year, and then by mortality scenario if there are several."""
+    paid_at: np.ndarray
+    """The share of each year's payment that is made at its end. The rest is made at its start."""
+    deflators: np.ndarray
+    """What turned each year's payment into a real one."""
+    safe_rates: np.ndarray | None = None
+
+    def with_nominal(self, amounts: np.ndarray) -> "Payments":
+        """Other payments for the same years, before inflation is taken out."""
+        return replace(self, amounts=(amounts[: len(self.years)].T * self.deflators).T)
+
+
+def read_payments(table: Table, inflation: float | None) -> Payments:
+    """`table` has the columns of `SPELLINGS`. With `inflation`, or a column of it, the payments are nominal."""
+    years = table.integers("year")
+    table.refuse("year", years.duplicated(), "is there twice. Give one row for each year.")
+    if years.max() - years.min() >= MAX_YEARS:
+        raise InputError(
+            f"{table.source} runs from {years.min()} to {years.max()}. The limit is {MAX_YEARS} years."
+        )
+    if len(missing := pd.RangeIndex(years.min(), years.max()).difference(years)):
+        raise InputError(
+            f"{table.source} has no row for the year {listing(missing)}. Add it, with 0 if none is due."
+        )
+    table = replace(table, frame=table.frame.loc[years.sort_values().index])
+    amounts = table.numbers("payment")
+    table.refuse(
+        "payment", amounts < 0, "is negative. Give payments as positive, and income with --contribution."
+    )
+    if not amounts.any():
+        raise InputError(f"{table.source} has no payments above zero.")
+    paid_at = table.numbers("paid_at") if "paid_at" in table else pd.Series(1.0, amounts.index)
+    table.refuse("paid_at", ~paid_at.between(0, 1), "is not from 0, the start of the year, to 1, its end.")
+
+    check_rate("inflation", inflation or 0)
+    prices = np.full(len(years), inflation or 0.0)
+    if inflation is None and "inflation" in table:
+        prices = _rates(table, "inflation")
+        warn(f"{table.source} has a column of inflation, so its payments are taken as nominal.")
+    safe_rates = _rates(table, "safe_rate") if "safe_rate" in table else None
+    if safe_rates is None and "nominal_safe_rate" in table:
+        if inflation is None and "inflation" not in table:
+            raise InputError(f"{table.source} has nominal safe rates. Give --inflation, or a column of it.")
+        safe_rates = (1 + _rates(table, "nominal_safe_rate")) / (1 + prices) - 1
+    deflators = (1 + prices) ** (1 - paid_at.to_numpy()) / np.cumprod(1 + prices)
+    return Payments(np.sort(years), amounts.to_numpy() * deflators, paid_at.to_numpy(), deflators, safe_rates)
+
+
+def _rates(table: Table, column: str) -> np.ndarray:
+    rates = table.numbers(column)
+    table.refuse(column, rates.abs() > 0.25, "is not a yearly rate within ±0.25. Write 0.02 for 2%.")
+    return rates.to_numpy()
