@@ -64,10 +64,7 @@ def _register() -> None:
     for panel, commands in COMMANDS.items():
         for name in commands:
             function = name.replace("-", "_")
-            try:
-                module = importlib.import_module(f"geomort.cli.{function}")
-            except (ImportError, SyntaxError):  # TEMPORARY
-                continue
+            module = importlib.import_module(f"geomort.cli.{function}")
             app.command(name, rich_help_panel=panel)(_guarded(getattr(module, f"{function}_command")))
     data = importlib.import_module("geomort.cli.data")
     for name in DATA_COMMANDS:

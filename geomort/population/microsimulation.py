@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, listing
+from geomort.life.table import qx_from_hazard
 from geomort.population.demography import AGES, assemble
 from geomort.population.persons import EVENTS, Calendar, Run, simulate
 from geomort.population.plan import Plan, status_quo, under_scenario
@@ -21,7 +22,10 @@ from geomort.population.scenarios import (
 )
 from geomort.population.timetable import SCENARIOS, Timetable, find_timetable
 from geomort.progress import Progress, silent
+from geomort.sources.national import as_rates
+from geomort.sources.rates import Rates
 from geomort.tables.files import FilePath
+from geomort.tables.read import TableSource
 from geomort.tables.text import SEXES
 
 MIN_PERSONS, MAX_PERSONS = 1000, 20_000_000
@@ -49,6 +53,7 @@ class PopulationProjection:
     citizenship: Citizenship
     persons: int
     runs: int
+    simulated: bool
 
     @property
     def years(self) -> range:
@@ -62,6 +67,7 @@ class PopulationProjection:
         names = [scenario.name for scenario in self.scenarios]
         regimes = [timetable.name for timetable in self.timetables]
         return {
+            "simulated": self.simulated,
             "years": [self.years[0], self.years[-1]],
             "persons": self.persons,
             "runs": self.runs,
@@ -76,7 +82,7 @@ class PopulationProjection:
 def simulate_population(
     inputs: pd.DataFrame,
     *,
-    rates: pd.DataFrame | None = None,
+    rates: Rates | TableSource | None = None,
     years: tuple[int, int] = (1991, 2061),
     scenarios: Sequence[FilePath | Scenario] = MIGRATION_SCENARIOS,
     regimes: Sequence[Any] = tuple(SCENARIOS),
@@ -88,7 +94,7 @@ def simulate_population(
 ) -> PopulationProjection:
     """Simulate `runs` samples of `persons` under each migration scenario, and count pensioners in each regime.
 
-    `inputs` come from `read_population_inputs`. `rates` (`sex, year, age, qx`) replace their mortality.
+    `inputs` come from `read_population_inputs`. `rates`, such as a forecast, replace their mortality.
     Scenarios and regimes are names or files.
     """
     chosen = [find_scenario(scenario) for scenario in scenarios]
@@ -98,7 +104,10 @@ def simulate_population(
     span = range(years[0], years[1] + 1)
     _check_size(persons, runs, len(chosen), span)
     assumptions = read_citizenship(citizenship)
-    baseline = status_quo(assemble(inputs, span, rates), assumptions)
+    forecast = None if rates is None else as_rates(rates)
+    baseline = status_quo(
+        assemble(inputs, span, None if forecast is None else _long_qx(forecast)), assumptions
+    )
     plans = {scenario.name: under_scenario(baseline, assumptions, scenario) for scenario in chosen}
     _check_growth(list(plans.values()), persons)
     calendar = Calendar(span, timetables)
@@ -116,9 +125,15 @@ def simulate_population(
         for parts in zip(*tables.values(), strict=True)
     )
     basis = baseline.demography.basis
+    simulated = bool(inputs["simulated"].any() or (forecast and forecast.simulated))
     return PopulationProjection(
-        dependency, totals, ages, basis, chosen, timetables, assumptions, persons, runs
+        dependency, totals, ages, basis, chosen, timetables, assumptions, persons, runs, simulated
     )
+
+
+def _long_qx(rates: Rates) -> pd.DataFrame:
+    central = {sex: rates.surface(sex).rates.stack().dropna() for sex in rates.sexes or SEXES}
+    return pd.concat(central, names=["sex"]).transform(qx_from_hazard).rename("qx").reset_index()
 
 
 def _runs(

@@ -8,19 +8,21 @@ import pandas as pd
 
 from geomort.errors import InputError, listing, warn
 from geomort.progress import Progress, silent
-from geomort.sources import postcode_directory
+from geomort.sources import population_inputs, postcode_directory
 from geomort.sources.area_tables import area_parts
 from geomort.sources.contents import Member, members
 from geomort.sources.counts import count_parts
 from geomort.sources.deprivation import deprivation_parts, is_deprivation
 from geomort.sources.national import read_rates
 from geomort.sources.national_layouts import SPELLINGS
+from geomort.sources.population_inputs_ons import is_projection, read_projection
 from geomort.sources.rates import Rates, Span
 from geomort.sources.shapes import is_map, shape_parts
 from geomort.sources.sheets import Part, Sheet, sheets
 from geomort.sources.store import Change, Store
 from geomort.sources.vintage import LOOKUP
 from geomort.tables.files import FilePath
+from geomort.tables.workbook import Workbook, is_workbook
 
 DECILES = "deaths_by_decile"
 
@@ -105,6 +107,9 @@ def _parts(member: Member, hints: _Hints, progress: Progress) -> Iterator[Part]:
     if is_map(content):
         yield from shape_parts(member, content)
         return
+    if is_workbook(content) and is_projection(book := Workbook(content, member.source)):
+        yield Part(population_inputs.DATASET, read_projection(book).assign(simulated=False))
+        return
     for sheet in sheets(content, member.source, member.place.name, hints.sheet):
         progress(f"Reading {member.place.name}", 0, 0)
         frame = sheet.table.frame.rename(columns=hints.rename)
@@ -124,7 +129,9 @@ def _sheet_parts(sheet: Sheet, years: Span | None) -> list[Part]:
         if rates.groups == [str(decile) for decile in range(1, 11)]:
             span = f"{rates.cells['year'].min()}-{rates.cells['year'].max()}"
             return [Part(DECILES, rates.cells, span + ", simulated" * rates.simulated)]
-    return []
+        return []
+    inputs = population_inputs.recognise(table)
+    return [] if inputs is None else [Part(population_inputs.DATASET, inputs)]
 
 
 def _put(change: Change, part: Part, source: str) -> None:
@@ -141,6 +148,8 @@ def _merged(part: Part, old: pd.DataFrame, old_vintage: str) -> pd.DataFrame | N
     new = part.frame
     if part.dataset == DECILES or part.vintage != old_vintage:
         return None
+    if part.dataset == population_inputs.DATASET:
+        return population_inputs.combine([old, new])
     if part.dataset == LOOKUP:
         return pd.concat([old[~old["lsoa11"].isin(new["lsoa11"])], new])
     if part.dataset.startswith(("deaths", "population")) and list(old.columns) != list(new.columns):

@@ -4,10 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from geomort.sources import population_inputs
 from geomort.sources.adding import DECILES
 from geomort.sources.counts import MID_YEAR, SIMULATED, stored_counts
 from geomort.sources.publishers import DOWNLOADS
 from geomort.sources.store import Entry, Store
+
+ADDED_BY_HAND = {
+    DECILES: "ONS deaths by IMD decile",
+    population_inputs.DATASET: "ONS national estimates and projection",
+}
 
 _BUNDLED = {"postcodes": "May 2022", "boundaries_lsoa11": "2011", "areas_lsoa11": "2011"}
 # For each download, the dataset that it fills and a column that shows it has.
@@ -58,5 +64,5 @@ def _lacking(entries: dict[str, Entry]) -> Iterator[dict[str, object]]:
         held = (entry for stored, entry in entries.items() if stored.startswith(dataset))
         if name not in _BUNDLED and not any(not column or column in entry.columns for entry in held):
             yield {"dataset": name, "status": "missing", "remedy": f"geomort data fetch {name}"}
-    if DECILES not in entries:
-        yield {"dataset": DECILES, "status": "missing", "remedy": "geomort data add FILE"}
+    for name in sorted(ADDED_BY_HAND.keys() - entries.keys()):
+        yield {"dataset": name, "status": "missing", "remedy": "geomort data add FILE"}

@@ -1,6 +1,6 @@
 """What a population projection is fed, gathered from several layouts into one long table.
 
-The table has `measure, year, sex, age, value, projected`. `population` is at mid-year, and `deaths` are in
+The table has `measure, year, sex, age, value, projected, simulated`. `population` is at mid-year, and `deaths` are in
 the calendar year. Every other measure is for the twelve months from mid-`year`. `fertility` is births a
 woman by her age at the birth. `mortality` (a probability), `immigration` and `emigration` are by age at the
 end of those months, so that age 0 holds those born during them.
@@ -22,7 +22,7 @@ from geomort.sources.population_inputs_tidy import (
     year_headings,
     years,
 )
-from geomort.sources.store import Change, Store
+from geomort.sources.store import Store
 from geomort.tables.files import read_bytes
 from geomort.tables.read import TableSource, open_table, parse_table
 from geomort.tables.table import Table
@@ -57,18 +57,11 @@ def combine(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Where parts give the same measure for the same year and sex, the last one stands."""
     rows = pd.concat([part.assign(part=number) for number, part in enumerate(parts)], ignore_index=True)
     last = rows.groupby(["measure", "year", "sex", "projected"])["part"].transform("max")
-    return rows.loc[rows["part"] == last, COLUMNS].reset_index(drop=True)
+    return rows.loc[rows["part"] == last, [*COLUMNS, "simulated"]].reset_index(drop=True)
 
 
 def stored_inputs(store: Store | None = None) -> pd.DataFrame | None:
     return (store or Store()).read(DATASET)
-
-
-def store_inputs(change: Change, inputs: pd.DataFrame, source: str) -> None:
-    """Add to whatever inputs the store already holds."""
-    entry, held = change.entry(DATASET), change.read(DATASET)
-    merged = inputs if held is None else combine([held, inputs])
-    change.put(DATASET, merged, sources=[*(entry.sources if entry else []), source])
 
 
 def _read_one(source: TableSource, rename: Mapping[str, str], sheet: str | None) -> pd.DataFrame:
@@ -77,7 +70,7 @@ def _read_one(source: TableSource, rename: Mapping[str, str], sheet: str | None)
     else:
         content = read_bytes(source)
         if is_workbook(content) and is_projection(book := Workbook(content, str(source))):
-            return read_projection(book)
+            return read_projection(book).assign(simulated=False)
         table = parse_table(content, str(source), [*_SPELLINGS, *rename], sheet)
     inputs = recognise(table, {given: name for given, name in rename.items() if table.find(given)})
     if inputs is None:
@@ -92,7 +85,11 @@ def _read_one(source: TableSource, rename: Mapping[str, str], sheet: str | None)
 
 def recognise(table: Table, rename: Mapping[str, str] | None = None) -> pd.DataFrame | None:
     """The inputs in a single table, or None if it is in no layout known here."""
-    known = table.select(_SPELLINGS, rename=rename)
+    inputs = _by_layout(table, table.select(_SPELLINGS, rename=rename))
+    return None if inputs is None else inputs.assign(simulated=table.is_simulated())
+
+
+def _by_layout(table: Table, known: Table) -> pd.DataFrame | None:
     if all(column in known for column in ("year", "sex", "age")):
         if "measure" in known and "value" in known:
             return _own_layout(known)

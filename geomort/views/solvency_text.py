@@ -54,7 +54,7 @@ def conclusion(result: Solvency) -> list[str]:
             f"contribution of {amount(required['contribution'])} a year for {fund.contribution_years} years."
         )
     if result.steps:
-        moves = 100 * np.diff([step.probability for step in result.steps.values()])
+        moves = (100 * np.diff([step.probability for step in result.steps.values()])).round(1) + 0.0
         longevity = f", and longevity risk by {moves[1]:+.1f}" if len(moves) > 1 else ""
         sentences.append(f"Postcode ratings move the chance by {moves[0]:+.1f} points{longevity}.")
     return sentences

@@ -6,6 +6,7 @@ import pandas as pd
 
 from geomort.errors import listing
 from geomort.sources.adding import Added
+from geomort.sources.inventory import ADDED_BY_HAND
 from geomort.sources.publishers import DOWNLOADS
 from geomort.views.exhibits import TableView, table_view
 
@@ -18,7 +19,7 @@ def added_table(added: Sequence[Added]) -> TableView:
 
 def inventory_blocks(found: pd.DataFrame) -> list[str | TableView]:
     held, missing = found[found["status"] != "missing"], found[found["status"] == "missing"]
-    about = {name: download.description for name, download in DOWNLOADS.items()}
+    about = {name: download.description for name, download in DOWNLOADS.items()} | ADDED_BY_HAND
     columns = {
         "dataset": ("Dataset", ""),
         "status": ("Status", ""),
@@ -28,7 +29,7 @@ def inventory_blocks(found: pd.DataFrame) -> list[str | TableView]:
     }
     sources = held["source"].map(lambda names: listing(names.split(", "), 2))
     lacking = table_view(
-        missing.assign(about=missing["dataset"].map(about).fillna("ONS deaths by IMD decile")),
+        missing.assign(about=missing["dataset"].map(about)),
         {"about": ("Missing", ""), "remedy": ("To get it", "")},
     )
     return [table_view(held.assign(source=sources), columns), *([lacking] if len(missing) else [])]

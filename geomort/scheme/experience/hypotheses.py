@@ -93,9 +93,15 @@ def _if_possible(
         return "there are no deaths in these groups"
 
     def comparison() -> Comparison:
-        # In a thin cell a death takes much of the exposure with it, which inflates the statistic. Simulating
-        # on fixed exposure would miss that, so the null distribution comes from the years at risk.
         central = compare(deaths, exposure)
-        return replace(central, simulate=compare(deaths, at_risk).simulate) if central.simulate else central
+        if central.simulate is None:
+            return central
+        # In a thin cell a death takes much of the exposure with it, which inflates the statistic. Simulating
+        # on fixed exposure would miss that, so there the null distribution comes from the years at risk.
+        expected = likelihood.expected_alike(deaths, at_risk)
+        if compare is likelihood.groups_by_age:
+            expected = expected.sum(axis=2, keepdims=True)
+        steadied = exposure + (at_risk - exposure) / (1 + expected)
+        return replace(central, simulate=compare(deaths, steadied).simulate)
 
     return comparison

@@ -13,7 +13,7 @@ from geomort.life.cbdx import Cbdx, age_basis, design
 from geomort.life.poisson import deviance, fit_log_linear, independent_columns
 
 _SPARSE_DEATHS, _SPARSE_SHARE = 5, 0.1
-_MOST_STEPS, _STEPS_IN_A_SIMULATION = 1000, 20
+_MOST_STEPS, _STEPS_IN_A_SIMULATION = 200, 20
 _STANDARD_ERRORS = np.linspace(-8, 8, 1601)
 
 

@@ -1,0 +1,73 @@
+"""geomort forecast"""
+
+from typing import Annotated, Any
+
+import typer
+
+from geomort.cli import options
+from geomort.cli.console import progress_bars, save, show
+
+
+def _network(text: str) -> Any:
+    return typer.Option(help=text, rich_help_panel="Network")
+
+
+def forecast_command(
+    rates: options.RateFiles,
+    sex: Annotated[
+        str | None, typer.Option(help="male or female. By default, each that the rates have.")
+    ] = None,
+    group: options.Group = None,
+    ages: Annotated[str | None, typer.Option(help="By default, all up to 100.")] = None,
+    years: Annotated[str | None, typer.Option(help="Years to learn from. By default, the last 70.")] = None,
+    horizon: Annotated[int, typer.Option(metavar="YEARS", help="Years to forecast.")] = 60,
+    model: Annotated[str, typer.Option(help="neural, lee_carter, cbdx or line.")] = "neural",
+    hold_out: Annotated[
+        int, typer.Option(metavar="YEARS", help="Final years to compare the models on.")
+    ] = 10,
+    out: options.OutFolder = None,
+    preset: Annotated[
+        str, _network("quick, or paper for its full training, which takes many hours.")
+    ] = "quick",
+    networks: Annotated[int | None, _network("Networks in the ensemble.")] = None,
+    steps: Annotated[int | None, _network("Training steps for each.")] = None,
+    inputs: Annotated[int | None, _network("Past years that a network sees. The paper uses 40.")] = None,
+    seed: options.Seed = 0,
+    rename: options.Rename = None,
+    sheet: options.Sheet = None,
+    as_json: options.Json = False,
+) -> None:
+    """Forecast death rates at every age with a recurrent network, and test it against classical models."""
+    from geomort.life import neural_settings
+    from geomort.life.forecast import forecast
+    from geomort.life.generations import expectancy_by_reform
+    from geomort.sources.national import read_rates
+    from geomort.views.forecast_report import backtest_tables, conclusion, expectancy_tables, forecast_report
+
+    training = neural_settings.preset(preset, networks=networks, steps=steps, inputs=inputs)
+    with progress_bars() as progress:
+        result = forecast(
+            read_rates(rates, rename=options.renames(rename), sheet=sheet),
+            sex,
+            group=group,
+            ages=options.span(ages, "ages"),
+            years=options.span(years, "years"),
+            horizon=horizon,
+            model=model,
+            training=training,
+            hold_out=hold_out,
+            seed=seed,
+            progress=progress,
+        )
+    expectancy = expectancy_by_reform({whose: one.qx for whose, one in result.by_sex.items()})
+    summary = result.summary() | {"life_expectancy": expectancy.to_dict("records")}
+    if out:
+        tables = {"forecast.csv": result.table(), "life_expectancy.csv": expectancy}
+        save(out, summary, forecast_report(result, expectancy), tables)
+    show(
+        summary,
+        *conclusion(result),
+        *backtest_tables(result),
+        *expectancy_tables(expectancy),
+        as_json=as_json,
+    )
