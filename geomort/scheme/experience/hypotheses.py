@@ -101,7 +101,7 @@ def _if_possible(
         expected = likelihood.expected_alike(deaths, at_risk)
         if compare is likelihood.groups_by_age:
             expected = expected.sum(axis=2, keepdims=True)
-        steadied = exposure + (at_risk - exposure) / (1 + expected)
+        steadied = exposure + (at_risk - exposure) / (1 + expected**2)
         return replace(central, simulate=compare(deaths, steadied).simulate)
 
     return comparison

@@ -12,7 +12,7 @@ from scipy.special import logsumexp, xlogy
 from geomort.life.cbdx import Cbdx, age_basis, design
 from geomort.life.poisson import deviance, fit_log_linear, independent_columns
 
-_SPARSE_DEATHS, _SPARSE_SHARE = 5, 0.1
+_TOLERABLE_SHIFT, _FEW_DEATHS = 0.05, 100
 _MOST_STEPS, _STEPS_IN_A_SIMULATION = 200, 20
 _STANDARD_ERRORS = np.linspace(-8, 8, 1601)
 
@@ -110,7 +110,7 @@ def trend(deaths: np.ndarray, exposure: np.ndarray, scores: np.ndarray) -> Compa
         return drawn[:-1] - drawn[-1]
 
     by_group = alike.sum(axis=(1, 2))
-    return Comparison(gain, 1, simulate if _is_sparse(by_group) else None, float(effect))
+    return Comparison(gain, 1, simulate if _is_sparse(by_group, 1) else None, float(effect))
 
 
 def trend_beyond(
@@ -137,12 +137,14 @@ def _compared(
         return drawn[:-1] - drawn[-1]
 
     return Comparison(
-        max(float(statistic(deaths[None])[0]), 0), freedom, simulate if _is_sparse(null) else None
+        max(float(statistic(deaths[None])[0]), 0), freedom, simulate if _is_sparse(null, freedom) else None
     )
 
 
-def _is_sparse(expected: np.ndarray) -> bool:
-    return bool((expected < _SPARSE_DEATHS).mean() > _SPARSE_SHARE or expected.sum() < 100)
+def _is_sparse(expected: np.ndarray, freedom: int) -> bool:
+    """Whether chi-squared would mislead. A cell expecting λ deaths shifts the statistic by about 1 / 6λ."""
+    shift = np.sum(1 / (6 * expected[expected > 0]))
+    return bool(shift > _TOLERABLE_SHIFT * np.sqrt(2 * freedom) or expected.sum() < _FEW_DEATHS)
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
