@@ -5,10 +5,13 @@ import os
 import pkgutil
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -29,12 +32,20 @@ def run_parts(package: str) -> None:
         sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(parts)}.")
     for part in sys.argv[1:] or parts:
         print(f"\n## {part}\n", flush=True)
-        importlib.import_module(f"{package}.{part}").run()
+        with scratch_store():
+            importlib.import_module(f"{package}.{part}").run()
 
 
 def real_data() -> Path:
     folder = os.environ.get("GEOMORT_TEST_DATA")
     return Path(folder) if folder else sys.exit("Set GEOMORT_TEST_DATA to the folder of real data.")
+
+
+@contextmanager
+def scratch_store() -> Iterator[None]:
+    """An empty store for the block, so that the user's own is neither read nor changed."""
+    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, GEOMORT_DATA=folder):
+        yield
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

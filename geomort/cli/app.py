@@ -1,6 +1,7 @@
 """The `geomort` command. Each command imports its library only when it runs, so that --help is instant."""
 
 import functools
+import gc
 import importlib
 import io
 import signal
@@ -81,4 +82,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    app(prog_name="geomort")
+    # Collecting the objects that the big imports make, at start and at exit, is a fifth of a short command.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="geomort")
+    finally:
+        gc.freeze()

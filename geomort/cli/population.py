@@ -60,7 +60,8 @@ def population_command(
         table = read_population_inputs(inputs, rename=options.renames(rename), sheet=sheet)
     elif example or (table := stored_inputs()) is None:
         note(
-            "Using the simulated example. For real figures, give ONS's files or add them with geomort data add."
+            "Using the simulated example. For real figures, "
+            "give ONS's files or add them with geomort data add."
         )
         table = simulate_population_inputs()
     with progress_bars() as progress:

@@ -51,7 +51,7 @@ def repaired(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     """The same shapes with any self-intersections mended."""
     geometry = shapes.to_numpy().copy()
     broken = ~shapely.is_valid(geometry)
-    # By linework, because a ring that touches itself round an enclave must keep the hole. The buffer drops lines.
+    # By linework, so that a ring touching itself round an enclave keeps its hole. The buffer drops lines.
     geometry[broken] = shapely.buffer(shapely.make_valid(geometry[broken], method="linework"), 0)
     return gpd.GeoSeries(geometry, index=shapes.index, crs=shapes.crs)
 

@@ -36,8 +36,8 @@ class Directory:
         order = np.argsort(keys, axis=None)
         found = np.empty(keys.size, np.int64)
         found[order] = np.searchsorted(self.keys, keys.ravel()[order])
-        found = np.minimum(found, len(self.keys) - 1).reshape(keys.shape)
-        return np.where(self.keys[found] == keys, found, -1)
+        nearest = np.minimum(found, len(self.keys) - 1).reshape(keys.shape)
+        return np.where(self.keys[nearest] == keys, nearest, -1)
 
 
 def load_directory(store: Store) -> Directory:

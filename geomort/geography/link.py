@@ -36,7 +36,8 @@ _SPELLINGS = {
     "northing": ["northings", "north", "y"],
 }
 POSTCODE_CREDIT = (
-    "Postcodes: Office for National Statistics, licensed under the Open Government Licence v3.0. Contains OS data "
+    "Postcodes: Office for National Statistics, licensed under the Open Government Licence v3.0. "
+    "Contains OS data "
     "© Crown copyright and database right 2022. Contains Royal Mail data © Royal Mail copyright and database "
     "right 2022."
 )
@@ -61,7 +62,8 @@ class Linked:
         if lost := int((self.table["link_status"] == "not_found").sum()):
             notes.append(
                 f"{counted(lost, 'postcode')} not found. The postcode table is from {self.postcode_vintage}; "
-                "for newer postcodes run geomort data fetch onspd, or geomort data add on an ONS Postcode Directory."
+                "for newer postcodes run geomort data fetch onspd, "
+                "or geomort data add on an ONS Postcode Directory."
             )
         return notes
 

@@ -1,4 +1,4 @@
-"""Forecast qx at every age, by a recurrent network or a classical model, and test the models on held-out years."""
+"""Forecast qx by a recurrent network or a classical model, and compare the models on held-out years."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -160,14 +160,16 @@ def _observed_qx(surface: Surface, ages: Span | None, years: Span | None) -> pd.
     logs = np.log(rates.where(rates > 0))
     gaps = logs.isna()
     if len(logs) < 5 or gaps.mean(axis=None) > _MOST_GAPS or gaps.all(axis="columns").any():
-        where = f" There are none at age {listing(logs.index[gaps.any(axis='columns')])} in {listing(logs.columns[gaps.any()])}."
+        gap_ages, gap_years = logs.index[gaps.any(axis="columns")], logs.columns[gaps.any()]
+        where = f" There are none at age {listing(gap_ages)} in {listing(gap_years)}."
         raise InputError(
             f"{surface.label}: a forecast needs rates above zero at five or more ages, with few gaps."
             f"{where if gaps.any(axis=None) else ''} Choose --ages and --years."
         )
     if gaps.any(axis=None):
         warn(
-            f"{surface.label}: filled {counted(int(gaps.sum(axis=None)), 'missing or zero rate')} from the years beside."
+            f"{surface.label}: filled {counted(int(gaps.sum(axis=None)), 'missing or zero rate')} "
+            "from the years beside."
         )
     filled = np.exp(logs.interpolate(axis="columns", limit_direction="both"))
     return pd.DataFrame(qx_from_hazard(filled), rates.index, rates.columns)

@@ -52,7 +52,8 @@ class Mortality:
         hazards = table[np.clip(years - self.first_year, 0, len(table) - 1), np.minimum(ages, OLDEST_AGE)]
         if np.isnan(hazards).any():
             raise InputError(
-                f"The base table starts at age {np.isnan(table[0]).sum()}, but a {sex} life aged {ages.min()} is "
+                f"The base table starts at age {np.isnan(table[0]).sum()}, "
+                f"but a {sex} life aged {ages.min()} is "
                 "to be valued. Extend the table, or give it as --projection to take only its improvements."
             )
         return hazards
@@ -144,7 +145,8 @@ def _factors(qx: pd.DataFrame, base_year: int, elapsed: np.ndarray, source: str)
     first, last = qx.index[[0, -1]]
     if not first <= base_year < last or (qx <= 0).any(axis=None):
         raise InputError(
-            f"{source} must have rates above zero for the base table's year, {base_year}, and for later years."
+            f"{source} must have rates above zero for the base table's year, {base_year}, "
+            "and for later years."
         )
     logs = np.log(hazard_from_qx(qx.to_numpy()))
     years = base_year + elapsed

@@ -139,7 +139,8 @@ def _jacobian(weights: Weights, rates: jax.Array, years: int, centred: bool) -> 
 
 
 def _loss(weights: Weights, batch: jax.Array, centred: bool) -> jax.Array:
-    inputs, targets = jnp.hsplit(batch, [len(weights[0][0])])
+    width = len(weights[0][0])
+    inputs, targets = batch[:, :width], batch[:, width:]
     return jnp.mean((_extend(weights, inputs, targets.shape[1], centred) - targets) ** 2)
 
 

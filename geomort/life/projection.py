@@ -15,7 +15,7 @@ from geomort.life.random_walk import RandomWalk
 from geomort.life.standardise import standard_population, standardised_rates
 from geomort.life.table import qx_from_hazard
 from geomort.sources.national import as_rates
-from geomort.sources.rates import Rates, Span, Surface
+from geomort.sources.rates import Rates, Span, Surface, one_sex
 from geomort.tables.read import TableSource
 
 QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
@@ -141,7 +141,8 @@ def project(
         return fit_trend(rates.surface(whose, group=group, ages=ages, years=years), leave_out, settings)
 
     trend = trend_of(sex)
-    by_sex = {whose: trend_of(whose) for whose in rates.sexes}
+    # Rates that do not state their sex are those of the one asked for.
+    by_sex = {whose: trend_of(whose) for whose in rates.sexes or filter(None, [one_sex(sex)])}
     others = [as_rates(other).surface(sex, ages=ages) for other in compare]
     standardised = {surface.label: standardised_rates(surface) for surface in (whole, *others)}
     return Projection(

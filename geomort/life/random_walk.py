@@ -25,7 +25,8 @@ class RandomWalk:
         """To columns indexed by year. A step over a gap has the variance of that many years."""
         if len(series) < FEWEST_YEARS:
             raise InputError(
-                f"{label}: {len(series)} years of rates are too few to show a trend. Give {FEWEST_YEARS} or more."
+                f"{label}: {len(series)} years of rates are too few to show a trend. "
+                f"Give {FEWEST_YEARS} or more."
             )
         gaps, changes = np.diff(series.index)[:, None], np.diff(series, axis=0)
         drift = changes.sum(axis=0) / gaps.sum()

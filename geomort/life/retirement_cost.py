@@ -36,7 +36,7 @@ def annuity_costs(cohorts: pd.DataFrame, interest: float) -> pd.DataFrame:
 def ageing(whole: Surface, interest: float) -> pd.DataFrame:
     """By year, `share_over_65` where all ages are counted, and the `retirement_burden`.
 
-    The burden is the sum of one annuity at each age from 65, on that year's rates, with no population weights.
+    The burden is the plain sum of one annuity at each age from 65, on that year's rates.
     """
     qx, terms = (
         qx_from_hazard(whole.rates.reindex(range(RETIREMENT_AGE, LAST_AGE + 1)).T),

@@ -1,4 +1,4 @@
-"""The population, and its pensioners for each person of working age, under pension and migration scenarios."""
+"""The population and its pension cost dependency ratio, under pension-age and migration scenarios."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -92,7 +92,7 @@ def simulate_population(
     seed: int = 0,
     progress: Progress = silent,
 ) -> PopulationProjection:
-    """Simulate `runs` samples of `persons` under each migration scenario, and count pensioners in each regime.
+    """Simulate `runs` samples of `persons` in each migration scenario, and count each regime's pensioners.
 
     `inputs` come from `read_population_inputs`. `rates`, such as a forecast, replace their mortality.
     Scenarios and regimes are names or files.
@@ -159,7 +159,8 @@ def _check_size(persons: int, runs: int, scenarios: int, years: range) -> None:
         raise InputError(f"--runs must be from 1 to {MAX_RUNS:,}.")
     if persons * runs * scenarios * len(years) > MAX_PERSON_YEARS:
         raise InputError(
-            f"Persons x runs x scenarios x years is over the limit of {MAX_PERSON_YEARS:,.0f}. Lower one of them."
+            f"Persons x runs x scenarios x years is over the limit of {MAX_PERSON_YEARS:,.0f}. "
+            "Lower one of them."
         )
 
 

@@ -66,7 +66,8 @@ class Citizenship:
 
 
 def share_in(year: int, shares: Mapping[int, float]) -> float:
-    return float(np.interp(year, *zip(*sorted(shares.items()), strict=True)))
+    years = sorted(shares)
+    return float(np.interp(year, years, [shares[known] for known in years]))
 
 
 def find_scenario(scenario: FilePath | Scenario) -> Scenario:

@@ -79,7 +79,8 @@ class PricingBasis:
     def warn_if_other_sex(self, sexes: set[str]) -> None:
         if (fitted := self.ratings.index.basis.sex) and sexes - {fitted}:
             warn(
-                f"The model was fitted to {fitted}s only. Its pattern is applied to {OTHER_SEX[fitted]}s as well."
+                f"The model was fitted to {fitted}s only. "
+                f"Its pattern is applied to {OTHER_SEX[fitted]}s as well."
             )
 
     def describe(self) -> list[str]:

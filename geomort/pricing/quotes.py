@@ -23,7 +23,7 @@ def lookup(
     basis: PricingBasis | None = None,
     imd_edition: int | None = None,
 ) -> pd.DataFrame:
-    """A row for each postcode. `index` is `socio_economic` × `location`; it is missing where there is no LSOA."""
+    """A row for each postcode. `index` is `socio_economic` × `location`, or missing with no LSOA."""
     typed = pd.Series([postcodes] if isinstance(postcodes, str) else list(postcodes), dtype="str")
     return quote(typed, link_postcodes(typed, imd_edition=imd_edition), age, sex, basis or pricing_basis())
 

@@ -27,7 +27,7 @@ class Ratings:
     description: str
 
     def at(self, places: pd.DataFrame, store: Store | None = None) -> pd.DataFrame:
-        """The index, its centile, interval and two factors for each row of a link; missing where there is none."""
+        """The index, its centile, interval and two factors for each row of a link that has them."""
         rated = rows_for(self.index.table[_COLUMNS], self._areas(places, store or Store()))
         if lost := int((places["lsoa"].notna() & rated["index"].isna()).sum()):
             recent = self.level in ("lsoa21", "msoa21")

@@ -24,7 +24,7 @@ _BAND_MEANS = ["index", "relative_risk", "life_expectancy", "annuity"]
 @dataclass(frozen=True)
 class PricingTable:
     table: pd.DataFrame
-    """`area`, `index`, `centile` and more. With bands, also `band` and the band's means, such as `band_index`."""
+    """`area`, `index`, `centile` and more. With bands, also `band` and its means, as in `band_index`."""
     level: str
     basis: PricingBasis
     bands: pd.DataFrame | None = None
@@ -49,7 +49,7 @@ def pricing_table(
     bands: int | None = None,
     basis: PricingBasis | None = None,
 ) -> PricingTable:
-    """`level` is lsoa, sector or postcode. A sector averages its LSOAs, by the share of each that lies in it."""
+    """`level` is lsoa, sector or postcode. A sector averages its LSOAs, by the share of each in it."""
     if level not in LEVELS:
         raise InputError(f"The level must be one of {', '.join(LEVELS)}, not {level!r}.")
     basis, store = basis or pricing_basis(), Store()

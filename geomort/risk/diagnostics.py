@@ -81,7 +81,7 @@ def morans_i(values: np.ndarray, neighbours: np.ndarray) -> dict[str, float]:
 
 
 def excess_variance(deaths: np.ndarray, fitted: np.ndarray) -> float:
-    """The variance of true over fitted risk: what is left in the residuals once Poisson noise is taken out."""
+    """The variance of true over fitted risk: that of the residuals, less Poisson noise."""
     return max(0.0, float(np.sum(((deaths - fitted) ** 2 - deaths) / fitted) / fitted.sum()))
 
 

@@ -91,7 +91,7 @@ def load_index(folder: FilePath | None = None) -> AreaIndex:
             raise InputError(
                 f"{path} was written by a newer geomort (format {stored['format']}). Upgrade to open it."
             )
-        basis = {
+        basis: dict[str, Any] = {
             name: tuple(value) if isinstance(value, list) else value
             for name, value in stored["basis"].items()
         }

@@ -15,7 +15,8 @@ from geomort.risk.sample import Estimates, Sample, Targets, by_stratum
 from geomort.risk.settings import FitSettings
 
 WIDENING = 1.25
-_CELLS_IN_A_STRATUM = 2500
+_CELLS_IN_A_STRATUM = 5000
+_NEIGHBOURS_TO_TRUST_CELLS = 1000
 _SOLVED_AT_A_TIME = 4096
 _LEAST_RIDGE = 1e-12
 
@@ -30,6 +31,10 @@ class _Stratum:
     """The points that the kernel is evaluated at: the areas, or their cells' centres."""
     source_of: np.ndarray
     source_moments: np.ndarray
+
+    @classmethod
+    def exact(cls, members: np.ndarray, points: np.ndarray, moments: np.ndarray) -> "_Stratum":
+        return cls(members, points, moments, points, np.arange(len(members)), moments)
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,13 @@ class LocalRegression:
             stratum, points = self.strata[code], targets.points[rows]
             own = None if targets.own is None else np.searchsorted(stratum.members, targets.own[rows])
             sums, widths = self._widened_sums(stratum, points, own)
+            # Merging areas into cells matters most to those with few neighbours, so they are done again.
+            thin = np.flatnonzero(sums[:, -1] < _NEIGHBOURS_TO_TRUST_CELLS)
+            if self.dtype is np.float64 and stratum.sources is not stratum.points and len(thin):
+                exact = _Stratum.exact(stratum.members, stratum.points, stratum.moments)
+                sums[thin], widths[thin] = self._widened_sums(
+                    exact, points[thin], None if own is None else own[thin]
+                )
             estimates.widened[rows] = widths > self.bandwidth
             # A squared Gaussian kernel is the same kernel, narrower by the square root of two.
             squared = _sums(stratum, points, own, widths / np.sqrt(2), np.float32) if variance else None
@@ -137,7 +149,7 @@ def _stratum(sample: Sample, code: int, terms: int, in_cells: bool) -> _Stratum:
     if in_cells and len(members) > 2 * _CELLS_IN_A_STRATUM:
         cells = Cells.around(points, split_labels(points, _CELLS_IN_A_STRATUM), expected)
         return _Stratum(members, points, moments, cells.centres, cells.label, cells.totals(moments))
-    return _Stratum(members, points, moments, points, np.arange(len(members)), moments)
+    return _Stratum.exact(members, points, moments)
 
 
 def _sums(

@@ -78,7 +78,7 @@ class RiskFit:
     """A fitted model. `fit` makes one."""
 
     table: pd.DataFrame
-    """By area: `f1`, `f2`, `risk`, `index`, `centile`, 95% intervals and more. No area uses its own deaths."""
+    """By area: `f1`, `f2`, `risk`, `index`, `centile` and 95% intervals. No area uses its own deaths."""
     areas: pd.DataFrame
     covariates: tuple[str, ...]
     neutralise: tuple[str, ...]
@@ -112,7 +112,7 @@ class RiskFit:
         return table
 
     def to_index(self, *, predicted: pd.DataFrame | None = None, basis: Basis | None = None) -> AreaIndex:
-        """The index to price and map with: that of the `predicted` areas if they outnumber the fitted ones."""
+        """The index to price and map with: the `predicted` areas', if they outnumber the fitted ones."""
         table = predicted if predicted is not None and len(predicted) > len(self.table) else self.table
         model = {
             "covariates": self.covariates,

@@ -68,7 +68,9 @@ def fit_bands(
 
     `convert` lets the store's tables be converted between 2011 and 2021 LSOAs.
     """
-    choices = itertools.product([*map(parse_sex, sexes)] or [None], ages or [None], years or [None])
+    choices: Iterator[tuple[Any, ...]] = itertools.product(
+        *(given or [None] for given in ([*map(parse_sex, sexes)], ages, years))
+    )
     bands = [Basis(sex=sex, ages=age, years=year) for sex, age, year in dict.fromkeys(choices)]
     if areas is None:
         prepared = [areas_from_store(Store(), band, covariates, convert=convert) for band in bands]

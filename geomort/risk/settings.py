@@ -25,7 +25,7 @@ class FitSettings:
     min_neighbours: float = 20
     """Stage 1 widens an area's kernel until the other areas' kernel values sum to this."""
     prior_deaths: float = 100
-    """Stage 2 adds this many deaths, as expected, to every neighbourhood. It shrinks F2 to 1 in remote places."""
+    """Stage 2 adds this many deaths, as expected, everywhere. It shrinks F2 to 1 in remote places."""
     exact: bool = False
     """Never merge areas into cells. Otherwise that is done above `EXACT_UP_TO` areas."""
     seed: int = 0

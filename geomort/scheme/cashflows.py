@@ -16,7 +16,7 @@ from geomort.tables.read import TableSource
 @dataclass(frozen=True)
 class Cashflows:
     table: pd.DataFrame
-    """`year`, `payment`, its `present_value`, and `paid_at`: 0 for the start of the year and 1 for its end."""
+    """`year`, `payment`, its `present_value`, and `paid_at`: 0 for the year's start and 1 for its end."""
     lives: Lives
     basis: PricingBasis
 
@@ -45,7 +45,7 @@ def cashflows(
     rename: Mapping[str, str] | None = None,
     sheet: str | None = None,
 ) -> Cashflows:
-    """Each year is twelve months from an anniversary of the valuation, named by the year that holds most of it."""
+    """A year runs from an anniversary of the valuation, and is named by where most of it lies."""
     basis = basis or pricing_basis()
     lives = read_lives(members, basis, needs=("pension",), unmatched=unmatched, rename=rename, sheet=sheet)
     points, terms = model_points(lives.frame), basis.terms

@@ -29,7 +29,7 @@ class Lives:
 
     members: Members
     frame: pd.DataFrame
-    """For members in force: `sex`, exact `age`, `pension`, `deferment` in years, `has_reversion`, the columns of
+    """For members in force: `sex`, exact `age`, `pension`, years of `deferment`, `has_reversion`, those of
     `Ratings.at`, and `priced_index`, which holds the default for the unmatched (NaN for no rating)."""
     linked: Linked
     ended: pd.Series
@@ -39,16 +39,17 @@ class Lives:
     def notes(self) -> list[str]:
         """Every row that was not valued on its own postcode, in sentences."""
         unrated, ended = int(self.frame["index"].isna().sum()), self.ended.value_counts()
-        notes = {
-            f"{counted(unrated, 'member')} with no rated postcode take {UNMATCHED_DEFAULTS[self.unmatched]}.": unrated,
-            "The file has no pension column, so every pension is taken as 1 a year.": "pension"
-            not in self.members.frame,
-            f"Not valued: {', '.join(f'{count:,} {why}' for why, count in ended.items())}.": len(ended),
-            f"{counted(len(self.members.reasons), 'row')} rejected and not valued: {self.members.rejections()}.": len(
-                self.members.reasons
-            ),
-        }
-        return [sentence for sentence, count in notes.items() if count]
+        rejected, notes = len(self.members.reasons), []
+        if unrated:
+            default = UNMATCHED_DEFAULTS[self.unmatched]
+            notes.append(f"{counted(unrated, 'member')} with no rated postcode take {default}.")
+        if "pension" not in self.members.frame:
+            notes.append("The file has no pension column, so every pension is taken as 1 a year.")
+        if len(ended):
+            notes.append(f"Not valued: {', '.join(f'{count:,} {why}' for why, count in ended.items())}.")
+        if rejected:
+            notes.append(f"{counted(rejected, 'row')} rejected and not valued: {self.members.rejections()}.")
+        return notes
 
 
 def read_lives(
@@ -134,7 +135,8 @@ def _why_ended(frame: pd.DataFrame, on: pd.Timestamp) -> pd.Series:
 def _warn_of_repeated_ids(living: pd.DataFrame) -> None:
     if "id" in living and len(repeats := living["id"][living["id"].duplicated() & living["id"].notna()]):
         warn(
-            f"{counted(len(repeats), 'row')} repeat an id ({listing(repeats.head(50), 3)}). Each row is valued."
+            f"{counted(len(repeats), 'row')} repeat an id ({listing(repeats.head(50), 3)}). "
+            "Each row is valued."
         )
 
 

@@ -31,7 +31,8 @@ _KINDS = {
     "dependant": r"depend|spous|widow|partner|surviv|benefic|secondary|contingent",
     "ill_health": r"\bill|incapac|disab",
     "deferred": r"defer|preserv|active",
-    "pensioner": r"pension|retire|primary|normal|early|late|member|annuit|in payment|dead|deceased|died|alive|^$",
+    "pensioner": r"pension|retire|primary|normal|early|late|member|annuit|in payment|"
+    r"dead|deceased|died|alive|^$",
 }
 _OLDEST_LIKELY = 110
 _CENTURY = pd.DateOffset(years=100)
@@ -39,7 +40,7 @@ _CENTURY = pd.DateOffset(years=100)
 
 @dataclass(frozen=True)
 class Members:
-    """Every row of a member file is in `frame` or has a reason in `reasons`. Both are indexed like `given`."""
+    """Each row of a member file is in `frame` or has a reason in `reasons`, indexed like `given`."""
 
     given: pd.DataFrame
     frame: pd.DataFrame
@@ -50,7 +51,7 @@ class Members:
     simulated: bool
 
     def reject(self, faults: Mapping[str, pd.Series]) -> "Members":
-        """Set aside the rows of `frame` where any of these holds. A row takes the first reason that applies."""
+        """Set aside the rows of `frame` where any of these holds, each with the first that does."""
         first = np.select([holds.to_numpy(bool) for holds in faults.values()], range(len(faults)), -1)
         if (first < 0).all():
             return self

@@ -35,7 +35,7 @@ def by_district(lives: Lives, min_count: int) -> pd.DataFrame:
 
 
 def suppressed(counts: pd.Series, min_count: int) -> pd.Series:
-    """Where counts are too small to show. More are hidden until the total no longer gives the small ones away."""
+    """Where counts are too small to show. More are hidden until the total no longer gives those away."""
     occupied = counts[counts > 0].sort_values(kind="stable")
     hidden = int((occupied < min_count).sum())
     if hidden:

@@ -1,4 +1,4 @@
-"""A scheme's profile: where its members live, how that rates their mortality, and what it does to the liability."""
+"""A scheme's profile: where its members live, and what that does to their mortality and its liability."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -25,9 +25,9 @@ _FLAT_RATINGS = (0.05, 20)
 @dataclass(frozen=True)
 class Profile:
     members: pd.DataFrame
-    """Every row as given, with its link, `valuation_status` and, if it is valued, its rating and liability."""
+    """Every row as given, with its link, `valuation_status` and any rating and liability."""
     mixes: dict[str, pd.DataFrame]
-    """The scheme against England by `index_decile`, `imd_decile` and `region`, with small counts suppressed."""
+    """The scheme against England by `index_decile`, `imd_decile` and `region`, without small counts."""
     districts: pd.DataFrame
     by_sex: pd.DataFrame
     """Ratings and life expectancy at 65, for each sex and for `all`."""

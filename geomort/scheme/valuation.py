@@ -24,7 +24,7 @@ class ModelPoints:
     """`model_points` makes one."""
 
     table: pd.DataFrame
-    """`sex`, `has_reversion`, whole `age` and `deferment`, `index` (NaN for no rating) and total `pension`."""
+    """`sex`, `has_reversion`, whole `age` and `deferment`, `index` (NaN for none) and total `pension`."""
     _cells: np.ndarray
     _lower: np.ndarray
     _fractions: list[np.ndarray]
@@ -34,9 +34,8 @@ class ModelPoints:
         """Interpolate a value for each point into one for each life."""
         grid = np.zeros(np.prod(self._shape))
         grid[self._cells] = values
-        return sum(
-            share * grid[cells] for cells, share in _corners(self._lower, self._fractions, self._shape)
-        )
+        corners = _corners(self._lower, self._fractions, self._shape)
+        return np.asarray(sum(share * grid[cells] for cells, share in corners))
 
     def groups(self, basis: PricingBasis) -> Iterator[tuple[str, pd.DataFrame, PricingBasis]]:
         """The points in batches of one sex, each with the basis that applies to it."""

@@ -52,7 +52,7 @@ def add_data(
     store: Store | None = None,
     progress: Progress = silent,
 ) -> list[Added]:
-    """Add files, zips or folders: all of them, or on any error none. `years` dates a file that has no date."""
+    """Add files, zips or folders: all, or on any error none. `years` dates a file that has no date."""
     given = [paths] if isinstance(paths, str | PathLike) else paths
     found = [members(path) for path in given]
     hints, added = _Hints(years, rename or {}, sheet), []
@@ -140,6 +140,8 @@ def _put(change: Change, part: Part, source: str) -> None:
     sources = [source]
     if entry and old is not None and (merged := _merged(part, old, entry.vintage)) is not None:
         new, sources = merged, [*entry.sources, source]
+    elif entry:
+        warn(f"{source} takes the place of {listing(entry.sources)} in {part.dataset}.")
     change.put(part.dataset, new, vintage=part.vintage, sources=sources)
 
 

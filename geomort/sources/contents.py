@@ -72,7 +72,7 @@ def members(path: FilePath) -> list[Member]:
 
 def _unzipped(file: Path, place: PurePosixPath) -> list[Member]:
     with _reading(str(file)):
-        itself = Member(str(file), place, str(file), file.stat().st_size, partial(file.open, "rb"))
+        itself = Member(str(file), place, str(file), file.stat().st_size, lambda: file.open("rb"))
         with file.open("rb") as stream:
             if stream.read(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
                 return [itself]

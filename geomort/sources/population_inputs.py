@@ -1,9 +1,10 @@
 """What a population projection is fed, gathered from several layouts into one long table.
 
-The table has `measure, year, sex, age, value, projected, simulated`. `population` is at mid-year, and `deaths` are in
-the calendar year. Every other measure is for the twelve months from mid-`year`. `fertility` is births a
-woman by her age at the birth. `mortality` (a probability), `immigration` and `emigration` are by age at the
-end of those months, so that age 0 holds those born during them.
+The table has `measure, year, sex, age, value, projected, simulated`.
+`population` is at mid-year, and `deaths` are in the calendar year. Every other measure is for the twelve
+months from mid-`year`. `fertility` is births a woman by her age at the birth. `mortality` (a probability),
+`immigration` and `emigration` are by age at the end of those months, so that age 0 holds those born during
+them.
 """
 
 from collections.abc import Iterable, Mapping

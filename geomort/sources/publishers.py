@@ -5,7 +5,10 @@ from dataclasses import dataclass
 _GOV_UK = "https://assets.publishing.service.gov.uk/media/"
 _ONS = "https://www.ons.gov.uk/file?uri=/peoplepopulationandcommunity/"
 _DEATHS = f"{_ONS}birthsdeathsandmarriages/deaths/adhocs/"
-_PEOPLE = f"{_ONS}populationandmigration/populationestimates/datasets/lowersuperoutputareamidyearpopulationestimates/"
+_PEOPLE = (
+    f"{_ONS}populationandmigration/populationestimates/datasets/"
+    "lowersuperoutputareamidyearpopulationestimates/"
+)
 _SERVICES = "https://services1.arcgis.com/ESMARspQHYMw9BZ9/arcgis/rest/services/"
 
 

@@ -75,7 +75,7 @@ class Rates:
         open_age: bool = False,
     ) -> Surface:
         """By default both sexes and all groups together. `open_age` keeps a last age such as 90+."""
-        sex = None if sex is None or sex.lower() in (BOTH, "both", "total", "persons") else parse_sex(sex)
+        sex = one_sex(sex)
         cells = self._of_group(self._of_sex(sex), group)
         cells = cells if open_age else cells[~cells["is_open"]]
         cells = cells[cells["rate"].notna() | cells["exposure"].notna()]
@@ -112,6 +112,11 @@ class Rates:
             held = f"Its groups are {listing(self.groups, 12)}" if self.groups else "Leave out --group"
             raise InputError(f"{self.name} has no group {group}. {held}.")
         return cells[cells["group"] == str(group)]
+
+
+def one_sex(sex: str | None) -> str | None:
+    """male or female, or None for both together."""
+    return None if sex is None or sex.lower() in (BOTH, "both", "total", "persons") else parse_sex(sex)
 
 
 def _span(present: pd.Series, wanted: Span | None, noun: str, label: str) -> pd.Index:

@@ -1,4 +1,4 @@
-"""A simulated pension scheme on real postcodes, whose members die at the rates that the bundled index gives."""
+"""A simulated pension scheme on real postcodes, whose members die at the bundled index's rates."""
 
 from datetime import date
 

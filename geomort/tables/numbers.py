@@ -49,6 +49,8 @@ def decimal_votes(values: pd.Series) -> dict[str, int]:
         return {".": 0, ",": 0}
     text = values.astype("str")
     marked = text[text.str.contains("[.,]")]
+    if marked.str.fullmatch(r"-?(\d+\.(\d\d?|\d{4,})|0\.\d+)").all():  # The usual case, and far quicker.
+        return {".": len(marked), ",": 0}
     point, comma = (parse_numbers(marked, mark).notna() for mark in ".,")
     # Sterling is always written with a decimal point.
     only_point = point & (~comma | marked.str.contains("£"))

@@ -93,7 +93,7 @@ class Table:
         return headings
 
     def is_simulated(self) -> bool:
-        """Whether a `simulated` column marks the data as made up, as in the files that geomort demo writes."""
+        """Whether a `simulated` column marks the data as made up, as in the demo's files."""
         heading = self.find("simulated")
         marks = [] if heading is None else self.frame[heading].unique()
         return any(str(mark).strip().lower() in ("simulated", "true", "yes", "1") for mark in marks)

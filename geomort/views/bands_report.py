@@ -21,7 +21,8 @@ def conclusion(runs: Sequence[FitRun]) -> list[str]:
         table.loc[name] for name in (table["inequality"].idxmax(), table["inequality"].idxmin())
     )
     lines = [
-        f"Mortality in the highest tenth of areas is from {narrowest['inequality']:.1f} times that in the lowest "
+        f"Mortality in the highest tenth of areas is from {narrowest['inequality']:.1f} "
+        "times that in the lowest "
         f"({narrowest['label']}) to {widest['inequality']:.1f} times ({widest['label']})."
     ]
     if len(periods):

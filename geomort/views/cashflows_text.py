@@ -2,12 +2,12 @@
 
 from geomort.errors import counted
 from geomort.scheme.cashflows import Cashflows
-from geomort.views.exhibits import TableView, opening, pounds, table_view
+from geomort.views.exhibits import Columns, TableView, opening, pounds, table_view
 
 
 def cashflow_blocks(flows: Cashflows) -> list[str | TableView]:
     facts, table = flows.summary(), flows.table
-    columns = {
+    columns: Columns = {
         "year": ("Year", "d"),
         "payment": ("Payment", pounds),
         "present_value": ("Present value", pounds),
@@ -18,6 +18,6 @@ def cashflow_blocks(flows: Cashflows) -> list[str | TableView]:
             f"which is worth {pounds(facts['present_value'])} today.",
             flows.simulated,
         ),
-        table_view(table[(table.index < 3) | ((table["year"] % 10 == 0) & (table["payment"] >= 1))], columns),  # type: ignore[arg-type]
+        table_view(table[(table.index < 3) | ((table["year"] % 10 == 0) & (table["payment"] >= 1))], columns),
         *flows.basis.describe(),
     ]

@@ -30,4 +30,5 @@ def next_steps(out: Path) -> list[str]:
         '  geomort lookup "SW1A 1AA" --age 65 --sex male',
         "  geomort map --out england.html",
         f"  geomort profile {out / 'simulated_members.csv'} --out {out / 'profile'}",
+        f"  geomort experience {out / 'simulated_members.csv'} --out {out / 'experience'}",
     ]

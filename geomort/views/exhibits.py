@@ -8,6 +8,7 @@ import pandas as pd
 NO_VALUE = "–"
 
 CellFormat = str | Callable[[float], str]
+Columns = Mapping[str, tuple[str, CellFormat]]
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,7 @@ class TableView:
     caption: str = ""
 
 
-def table_view(
-    frame: pd.DataFrame, columns: Mapping[str, tuple[str, CellFormat]], caption: str = ""
-) -> TableView:
+def table_view(frame: pd.DataFrame, columns: Columns, caption: str = "") -> TableView:
     """Format the listed columns, or named index levels, of `frame`; any that it lacks are passed over.
 
     Each maps to its heading and a format such as ",.0f" or ".1%", or a function. Text has the format "".

@@ -8,7 +8,7 @@ import pandas as pd
 
 from geomort.life.cbdx import fit_cbdx
 from geomort.life.standardise import standardised_rates
-from geomort.scheme.experience.study import Experience
+from geomort.scheme.experience.findings import Experience
 from geomort.sources.rates import Surface
 from geomort.views.charts import (
     GREY,
@@ -36,7 +36,8 @@ def rate_charts(study: Experience) -> list[Chart]:
             _by_age(by_age, study, sex)
             _by_year(by_year, study, sex)
         caption = (
-            "Above, all years together, with the benchmark weighted like the scheme. Below, standardised for age, "
+            "Above, all years together, with the benchmark weighted like the scheme. Below, "
+            "standardised for age, "
             "with the scheme's 95% interval."
         )
         return [finish(figure, caption)]
@@ -152,5 +153,7 @@ def ratio_charts(study: Experience, titles: Mapping[str, str]) -> list[Chart]:
         for spare in grid.flat[len(names) :]:
             spare.set_visible(False)
         figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
-        caption = "Deaths over those expected at the scheme's own rates for the same age and year, with 95% intervals."
+        caption = (
+            "Deaths over those expected at the scheme's rates for each age and year, with 95% intervals."
+        )
         return [finish(figure, caption)]

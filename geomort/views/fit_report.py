@@ -18,8 +18,8 @@ from geomort.views.report import Headline, Report, Section
 PAPER = "The two-stage model is that of Cairns, Wen and Kleinow (Heriot-Watt University)."
 
 _STAGE_1 = {
-    "local-linear": "a local linear regression of actual over expected deaths on the covariates, within strata",
-    "kernel": "a kernel average of actual over expected deaths among areas with similar covariates, within strata",
+    "local-linear": "a local linear regression of actual over expected on the covariates, within strata",
+    "kernel": "a kernel average of actual over expected among areas with like covariates, within strata",
     "glm": "a Poisson GLM on the covariates, one for each stratum",
     "forest": "a random forest on the covariates and the stratum",
 }
@@ -31,9 +31,11 @@ def conclusion(run: FitRun) -> list[str]:
     checks, index = run.fitted.diagnostics, run.index.table["index"]
     low, high = index.quantile([0.05, 0.95])
     lines = [
-        f"{'Simulated data: n' if run.basis.simulated else 'N'}ine areas in ten have mortality between {low:.0%} and "
+        f"{'Simulated data: n' if run.basis.simulated else 'N'}ine areas in "
+        f"ten have mortality between {low:.0%} and "
         f"{high:.0%} of the average.",
-        f"Areas' characteristics account for {1 - checks.location_share:.1%} of the fitted variation, and location "
+        f"Areas' characteristics account for {1 - checks.location_share:.1%} of the fitted variation, "
+        "and location "
         f"for {checks.location_share:.1%}. The covariate that matters most is {checks.importance.idxmax()}.",
     ]
     if len(checks.regions) > 1:
@@ -120,7 +122,8 @@ def fit_report(run: FitRun, *more: Section) -> Report:
             Section("Goodness of fit", [deviance_table(fitted), _dispersion(fitted)]),
         ],
         method=[
-            f"An area's death rate is the overall rate times F1 times F2. F1 is {_STAGE_1[fitted.settings.method]}. "
+            "An area's death rate is the overall rate times F1 times F2. "
+            f"F1 is {_STAGE_1[fitted.settings.method]}. "
             "F2 smooths what is left over great-circle distance. No area's own deaths enter its estimate. "
             f"The index is F1 × F2{neutral}, scaled to average 100%. {PAPER}",
             fit_notes(fitted),
@@ -196,7 +199,8 @@ def _covariates(fitted: RiskFit) -> list[Chart | TableView]:
 def _dispersion(fitted: RiskFit) -> str:
     checks = fitted.diagnostics
     return (
-        f"Deaths vary about the fit {checks.dispersion:.2f} times as much as Poisson counts would. Areas' true risks "
+        f"Deaths vary about the fit {checks.dispersion:.2f} times as much as Poisson counts would. "
+        "Areas' true risks "
         f"differ from the model's by about {checks.unexplained_sd:.1%}, apart from error in estimating it. "
         "The 95% intervals allow for both."
     )

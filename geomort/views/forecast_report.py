@@ -30,7 +30,8 @@ def _improvement(result: Forecast) -> tuple[int, dict[str, float]]:
 def conclusion(result: Forecast) -> list[str]:
     facts, (youngest, falls) = result.summary(), _improvement(result)
     rates = " and ".join(f"{fall:.1%} a year for {_WHO[sex].lower()}" for sex, fall in falls.items())
-    first = f"By {_NAMES[result.model]}, death rates from age {youngest} improve by {rates} up to {facts['forecast_years'][1]}."
+    last = facts["forecast_years"][1]
+    first = f"By {_NAMES[result.model]}, death rates from age {youngest} improve by {rates} up to {last}."
     sentences = [opening(first, result.simulated)]
     if result.held_out:
         older = result.backtest()["from_65"].dropna()
@@ -83,8 +84,10 @@ def expectancy_tables(expectancy: pd.DataFrame) -> list[TableView]:
 def forecast_report(result: Forecast, expectancy: pd.DataFrame) -> Report:
     training, (youngest, falls) = result.training, _improvement(result)
     network = (
-        f"The network is Werpachowska's: {training.inputs} past log rates of one age go in and the next comes out. "
-        f"Each of {training.networks} networks had {training.steps:,} steps of RMSProp on a {training.recursion}-year "
+        f"The network is Werpachowska's: {training.inputs} past log rates "
+        "of one age go in and the next comes out. "
+        f"Each of {training.networks} networks had {training.steps:,} steps "
+        f"of RMSProp on a {training.recursion}-year "
         "recursive loss, without ages 2, 7, 12 and so on. The forecast is their median."
         + " Inputs were centred on their own mean, which the paper does not do."
         * training.centred
@@ -108,7 +111,8 @@ def forecast_report(result: Forecast, expectancy: pd.DataFrame) -> Report:
         ],
         method=[
             network if result.model == "neural" else classical,
-            "Life expectancies and survival curves hold the rates level outside the table's years, and extend "
+            "Life expectancies and survival curves hold the rates level outside the table's years, "
+            "and extend "
             "them to age 120 along a logistic curve.",
         ],
         data=[RATES_CREDIT],

@@ -24,7 +24,8 @@ def conclusion(result: PopulationProjection) -> list[str]:
     people = result.totals[result.totals["scenario"] == base.name].set_index("year")["population"] / 1e6
     sentences = [
         opening(
-            f"Pensioners for each 100 people of working age go from {ratio[base.name, newest.name, first]:.0f} in {first} "
+            "Pensioners for each 100 people of working age go from "
+            f"{ratio[base.name, newest.name, first]:.0f} in {first} "
             f"to {ratio[base.name, newest.name, last]:.0f} in {last}, under {newest.title} and {base.title}.",
             result.simulated,
         )
@@ -64,7 +65,7 @@ def population_report(result: PopulationProjection) -> Report:
     final = result.totals.set_index(["scenario", "year"]).loc[(base.name, last)]
     return Report(
         title="Population and pension cost",
-        subtitle=f"{result.years[0]}-{last}: {result.runs} runs of {result.persons:,} persons for each scenario",
+        subtitle=f"{result.years[0]}-{last}: {result.runs} runs of {result.persons:,} persons a scenario",
         conclusion=conclusion(result),
         headlines=[
             Headline(
@@ -78,10 +79,14 @@ def population_report(result: PopulationProjection) -> Report:
             Section("Assumptions", [_scenario_table(result), _basis_table(result)]),
         ],
         method=[
-            "Each person has a birth date, a sex and a citizenship, and each year may die, give birth, emigrate or "
-            "naturalise. Immigrants arrive at random. The scenarios follow Werpachowska; the simulator is our own.",
-            "Bands hold 95% of single runs. They show the noise of a sample, and not doubt about the assumptions.",
-            "Published migration is not split by age and citizenship together, so who moves under each scenario "
+            "Each person has a birth date, a sex and a citizenship, and each year may die, give birth, "
+            "emigrate or "
+            "naturalise. Immigrants arrive at random. The scenarios follow Werpachowska; "
+            "the simulator is our own.",
+            "Bands hold 95% of single runs. They show the noise of a sample, "
+            "and not doubt about the assumptions.",
+            "Published migration is not split by age and citizenship together, "
+            "so who moves under each scenario "
             "rests on assumptions. geomort population --templates writes them out to read and edit.",
         ],
         data=[] if result.simulated else ["ONS's inputs are under the Open Government Licence v3.0."],

@@ -42,7 +42,8 @@ def _explanation(row: pd.Series) -> str:
     return (
         f"{postcode}{how} is in {row['lsoa_name']} ({row['lsoa']}), {row['region']}. Its index of "
         f"{row['index']:.0%} (95% interval {row['index_lower']:.0%} to {row['index_upper']:.0%}) is "
-        f"{row['socio_economic']:.0%} for its socio-economic make-up times {row['location']:.0%} for its location."
+        f"{row['socio_economic']:.0%} for its socio-economic make-up times "
+        f"{row['location']:.0%} for its location."
     )
 
 

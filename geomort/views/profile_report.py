@@ -34,7 +34,10 @@ def conclusion(result: Profile) -> list[str]:
     values = (
         f"from {_money(result, result.liability_without_postcodes)} to {_money(result, result.liability)}"
     )
-    rating = f"Where they live puts members' mortality at {whole['rating_by_lives']:.0%} of the base table by lives"
+    rating = (
+        f"Where they live puts members' mortality at {whole['rating_by_lives']:.0%} "
+        "of the base table by lives"
+    )
     by_pension = f" and {whole['rating_by_pension']:.0%} by pension" if _has_pensions(result) else ""
     flat = (
         f" A flat {result.flat_rating:.1%} at every age gives the same liability."
@@ -63,7 +66,8 @@ def sex_table(result: Profile) -> TableView:
             "life_expectancy_65_by_pension": ("Weighted by pension", ".1f"),
             "life_expectancy_65_without_postcodes": ("Without postcodes", ".1f"),
         },
-        "A rating is next year's expected deaths with postcodes, as a share of those on the base table alone.",
+        "A rating is next year's expected deaths with postcodes, "
+        "as a share of those on the base table alone.",
     )
 
 
@@ -112,12 +116,15 @@ def profile_report(result: Profile, atlas: Atlas) -> Report:
             Section("Postcodes", [status_table(linked.statuses(), "Members"), matched, *linked.notes()]),
         ],
         method=[
-            "Each member's force of mortality is the base table's times a relative risk. That is the index of the "
+            "Each member's force of mortality is the base table's times a relative risk. "
+            "That is the index of the "
             "member's neighbourhood raised to a power, which shrinks with age and differs by sex.",
             *result.basis.describe(),
-            "A postcode says nothing of pension size, occupation or health, and pensioners often outlive their "
+            "A postcode says nothing of pension size, occupation or health, "
+            "and pensioners often outlive their "
             "neighbours. Test the level against the scheme's own deaths with geomort experience.",
-            f"Groups of under {result.min_count} members are shown as a dash, with any others that would give "
+            f"Groups of under {result.min_count} members are shown as a dash, "
+            "with any others that would give "
             "them away. members.csv is personal data, and nothing in it is suppressed.",
         ],
         data=[

@@ -29,19 +29,15 @@ def solvency_report(result: Solvency) -> Report:
         if fund.mean_reversion
         else "Years are independent."
     )
-    rates = outcome.by_year["safe_rate"]
-    safe = (
-        f"{rates.iloc[0]:.2%}"
-        if rates.nunique() == 1
-        else f"from {rates.min():.1%} to {rates.max():.1%}, year by year"
-    )
+    years = outcome.by_year.index
     longevity = (
-        f"Longevity risk is {SCENARIOS} futures of the CBDX model about the basis's own mortality, independent of "
+        f"Longevity risk is {SCENARIOS} futures of the CBDX model about the basis's own mortality, "
+        "independent of "
         "markets. It covers the trend, and not the chance of who dies when, which matters in a small scheme."
     )
     return Report(
         title="Solvency",
-        subtitle=f"Payments from {rates.index[0]} to {rates.index[-1]}, over {outcome.paths:,} random futures",
+        subtitle=f"Payments from {years[0]} to {years[-1]}, over {outcome.paths:,} random futures",
         conclusion=conclusion(result),
         headlines=[
             Headline(chance(outcome.probability), "chance of running out"),
@@ -57,9 +53,11 @@ def solvency_report(result: Solvency) -> Report:
             Section("What it must pay", [_run_off_chart(outcome)]),
         ],
         method=[
-            f"The model is that of Miles and Sefton. Equities return {fund.equity_mean:.1%} a year above inflation "
-            f"on average, lognormally, with a deviation of {fund.volatility:.1%}. {returns} The safe real rate is {safe}.",
-            "The mix is restored every year. No one reacts to a deficit or a surplus, and no new pensions accrue."
+            "The model is that of Miles and Sefton. "
+            f"Equities return {fund.equity_mean:.1%} a year above inflation "
+            f"on average, lognormally, with a deviation of {fund.volatility:.1%}. {returns}",
+            "The mix is restored every year. No one reacts to a deficit or a surplus, "
+            "and no new pensions accrue."
             + f" {amount(fund.contribution)} is paid in for {fund.contribution_years} years."
             * bool(fund.contribution),
             *([longevity] if "with_longevity_risk" in result.steps else []),

@@ -5,7 +5,7 @@ import pandas as pd
 
 from geomort.scheme.solvency.simulation import Outcome
 from geomort.scheme.solvency.study import Solvency
-from geomort.views.exhibits import TableView, opening, pounds, table_view
+from geomort.views.exhibits import Columns, TableView, opening, pounds, table_view
 
 _STEPS = {
     "without_postcodes": "Base table alone",
@@ -24,15 +24,25 @@ def chance(share: float) -> str:
     return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
 
 
+def safe_rates(outcome: Outcome) -> str:
+    rates = outcome.by_year["safe_rate"]
+    return (
+        f"of {rates.iloc[0]:.2%}"
+        if rates.nunique() == 1
+        else f"between {rates.min():.1%} and {rates.max():.1%}"
+    )
+
+
 def conclusion(result: Solvency) -> list[str]:
     outcome, fund, required = result.outcome, result.outcome.fund, result.required()
     sentences = [
         opening(
-            f"The chance that the fund runs out before every pension is paid is {chance(outcome.probability)}.",
+            "The chance that the fund runs out before every pension is "
+            f"paid is {chance(outcome.probability)}.",
             result.simulated,
         ),
         f"It has {amount(fund.assets)}, {fund.equity:.0%} of it in equities, against payments worth "
-        f"{amount(outcome.opening_liability)} at the safe rate. "
+        f"{amount(outcome.opening_liability)} at a safe real rate {safe_rates(outcome)}. "
         + (
             "The payments were nominal, and all figures are in today's money."
             if result.nominal
@@ -50,7 +60,8 @@ def conclusion(result: Solvency) -> list[str]:
     sentences.append(" ".join(ends))
     if required:
         sentences.append(
-            f"For a chance of {result.target:.1%} it would need assets of {amount(required['assets'])}, or else a "
+            f"For a chance of {result.target:.1%} it would need assets of {amount(required['assets'])}, "
+            "or else a "
             f"contribution of {amount(required['contribution'])} a year for {fund.contribution_years} years."
         )
     if result.steps:
@@ -63,7 +74,7 @@ def conclusion(result: Solvency) -> list[str]:
 def exhaustion_table(result: Solvency) -> TableView:
     table = result.outcome.by_year
     shown = table[(table.index % (10 if len(table) > 30 else 5) == 0) | (table.index == table.index[-1])]
-    columns = {
+    columns: Columns = {
         "year": ("Year", "d"),
         "exhausted": ("Run out by then", ".1%"),
         "error": ("Monte Carlo error", ".2%"),
@@ -71,7 +82,7 @@ def exhaustion_table(result: Solvency) -> TableView:
     }
     return table_view(
         shown, columns, "The error is one standard error. Pensions are valued at the safe rate."
-    )  # type: ignore[arg-type]
+    )
 
 
 def scenarios(result: Solvency) -> dict[str, Outcome]:
@@ -97,11 +108,11 @@ def _compared(heading: str, outcomes: dict[str, Outcome]) -> TableView:
         }
         for name, outcome in outcomes.items()
     ]
-    columns = {
+    columns: Columns = {
         "name": (heading, ""),
         "chance": ("Runs out", ".1%"),
         "liability": ("Liability", amount),
         "unpaid": ("Median unpaid", amount),
         "surplus": ("Median surplus", amount),
     }
-    return table_view(pd.DataFrame(rows), columns, "Every row meets the same simulated markets.")  # type: ignore[arg-type]
+    return table_view(pd.DataFrame(rows), columns, "Every row meets the same simulated markets.")

@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +31,7 @@ def kernelreg_seconds(sample: Sample) -> float:
         model = KernelReg(
             (sample.deaths / sample.expected)[rows], points, "c" * terms, "ll", [_BANDWIDTH] * terms
         )
-        total += seconds(lambda: model.fit(points[:_TIMED_ROWS]), 2) * len(rows) / _TIMED_ROWS  # noqa: B023
+        total += seconds(partial(model.fit, points[:_TIMED_ROWS]), 2) * len(rows) / _TIMED_ROWS
     return total
 
 
@@ -62,8 +63,21 @@ def mgwr_seconds(sample: Sample, places: np.ndarray) -> float:
         model = GWR(places[rows], ratio, sample.points[rows], 1.0, fixed=True, kernel="gaussian", n_jobs=1)
         at = places[rows][:_TIMED_ROWS], sample.points[rows][:_TIMED_ROWS]
         model.points, model.P = at[0], np.column_stack([np.ones(_TIMED_ROWS), at[1]])
-        total += seconds(lambda: model.fit(lite=True)) * len(rows) / _TIMED_ROWS  # noqa: B023
+        total += seconds(partial(model.fit, lite=True)) * len(rows) / _TIMED_ROWS
     return total
+
+
+def _local_linear(sample: Sample) -> np.ndarray:
+    return (
+        LocalRegression.prepare(sample, geomort.FitSettings())
+        .at(_BANDWIDTH)
+        .evaluate(sample.each_left_out())
+        .f1
+    )
+
+
+def _forest(sample: Sample) -> np.ndarray:
+    return Forest(sample, 0).evaluate(sample.each_left_out()).f1
 
 
 def stage1() -> None:
@@ -73,17 +87,10 @@ def stage1() -> None:
     rows = []
     for label, strata in (("five strata", where.strata), ("one stratum", 0 * where.strata)):
         sample = Sample(where.points, strata, areas["deaths"].to_numpy(float), areas["expected"].to_numpy())
-        methods = {
-            "geomort": lambda sample: LocalRegression.prepare(sample, geomort.FitSettings()).at(_BANDWIDTH)
-        }
-        methods["Random forest"] = lambda sample: Forest(sample, 0)
         times, errors = {}, {}
-        for name, method in methods.items():
-            f1 = method(sample).evaluate(sample.each_left_out()).f1
-            errors[name] = f"{log_error(f1, simulated.truth['f1']):.4f}"
-            times[name] = seconds(
-                lambda: method(sample).evaluate(sample.each_left_out()), 3 if name == "geomort" else 1
-            )
+        for name, method, repeats in (("geomort", _local_linear, 5), ("Random forest", _forest, 1)):
+            errors[name] = f"{log_error(method(sample), simulated.truth['f1']):.4f}"
+            times[name] = seconds(partial(method, sample), repeats)
         times["Bare matrix products"] = product_seconds(sample)
         times["statsmodels KernelReg"] = kernelreg_seconds(sample)
         times["mgwr"] = mgwr_seconds(sample, areas[["longitude", "latitude"]].to_numpy())

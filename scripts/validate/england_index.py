@@ -67,7 +67,7 @@ def life_table_errors() -> pd.DataFrame:
 
 
 def blocked_deviance(covariates: list[str], settings: geomort.FitSettings) -> float:
-    """Each fifth of England's 25 km squares is predicted from the others, with bandwidths chosen without it."""
+    """Each fifth of England's 25 km squares is predicted by a fit, bandwidths and all, to the rest."""
     areas = england.msoas()
     square = areas.groupby(
         [areas["latitude"] * 111 // _BLOCK_KM, areas["longitude"] * 68 // _BLOCK_KM]
@@ -109,5 +109,6 @@ def run() -> None:
     )
     errors = life_table_errors()
     print(
-        f"Life expectancy to age 90 in {errors.shape[1]} ONS tables: largest error {errors.abs().max().max():.3f} years."
+        f"Life expectancy to age 90 in {errors.shape[1]} ONS tables: "
+        f"largest error {errors.abs().max().max():.3f} years."
     )

@@ -27,7 +27,7 @@ def noisy():
 
 
 def test_a_smooth_surface_has_no_select_cohort():
-    assert geomort.study_cohorts(smooth()).select == dict.fromkeys(select.CRITERIA, [])
+    assert geomort.study_cohorts(smooth()).select == {name: [] for name in select.CRITERIA}
 
 
 def test_each_criterion_finds_a_planted_cohort():

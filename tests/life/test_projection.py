@@ -27,7 +27,7 @@ def test_improvement_converges_to_the_long_term_rate_for_both_sexes():
     settings = ProjectionSettings(long_term=0.01, convergence_years=10, horizon=20)
     table = geomort.project(falling(0.03), "male", settings=settings).table()
     for sex in ("male", "female"):
-        hazards = -np.log1p(-table.query("age == 70 and sex == @sex").set_index("year")["qx"])
+        hazards = -np.log1p(-table[table["sex"] == sex].query("age == 70").set_index("year")["qx"])
         assert (-hazards.pct_change())[[2019, 2024, 2029, 2039]].tolist() == pytest.approx(
             [0.03, 0.02, 0.01, 0.01]
         )

@@ -97,7 +97,7 @@ def test_chosen_bandwidths_have_lower_deviance_than_half_or_double():
 
 
 def test_cells_stay_near_the_exact_fit_and_report_their_error(monkeypatch):
-    areas = toy_areas(12_000)
+    areas = toy_areas(25_000)
     exact = fit(areas, bandwidth=1.5)
     monkeypatch.setattr(stages, "EXACT_UP_TO", 1000)
     rough = fit(areas, bandwidth=1.5)

@@ -73,7 +73,10 @@ def test_covariates_from_two_files_are_both_kept(tmp_path):
 
 
 def test_long_deaths_fill_the_cells_that_ons_omits(tmp_path):
-    rows = "LSOA11,REGYR,SEX,AGEGROUP,DEATHS\nE01000001,2001,1,<1,2\nE01000002,2001,1,95+,5\nE01000001,2001,2,01-04,1\n"
+    rows = (
+        "LSOA11,REGYR,SEX,AGEGROUP,DEATHS\n"
+        "E01000001,2001,1,<1,2\nE01000002,2001,1,95+,5\nE01000001,2001,2,01-04,1\n"
+    )
     add_data(saved(tmp_path, "registrations.csv", rows))
     men = Store().read("deaths_lsoa11_2001_male").set_index("area")
     assert men.to_dict("list") == {"0-0": [2, 0], "1-4": [0, 0], "95-120": [0, 5]}
@@ -83,7 +86,10 @@ def test_wide_deaths_with_swapped_headings_a_split_lsoa_and_two_open_bands(tmp_p
     header = (
         "Mid-year,LSOA code,Local Authority code,Males under 1,Males 01 to 84,Males over 85,Males over 90\n"
     )
-    rows = "2024,E06000001,E01035000,0,1,2,3\n2024,E06000002,E01035000,1,1,1,1\n2024,E06000001,E01000002,0,0,0,9\n"
+    rows = (
+        "2024,E06000001,E01035000,0,1,2,3\n2024,E06000002,E01035000,1,1,1,1\n"
+        "2024,E06000001,E01000002,0,0,0,9\n"
+    )
     add_data(saved(tmp_path, "file.csv", f"Deaths by LSOA\n\n{header}{rows}"))
     deaths = Store().read("deaths_lsoa21_2024_male").set_index("area")
     assert deaths.loc["E01035000"].to_dict() == {"0-0": 1, "1-84": 2, "85-89": 3, "90-120": 4}

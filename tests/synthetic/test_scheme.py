@@ -6,7 +6,7 @@ import geomort
 
 
 def deaths_and_expected(members):
-    """In 2017, the base table's year, on the postcode ratings. Ill-health pensioners are simulated as frailer."""
+    """In 2017, the base table's year, on the postcode ratings. Ill-health pensioners are frailer."""
     basis = geomort.pricing_basis(valuation_date=pd.Timestamp("2017-01-01").date())
     members = members[
         members["type"].isin(["pensioner", "dependant"]) & (members["date_of_retirement"] < "2017")

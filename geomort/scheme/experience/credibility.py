@@ -54,7 +54,7 @@ def blend(
 
 
 def recommended_table(ratings: pd.DataFrame, ages: Span) -> pd.DataFrame:
-    """England's table times each sex's multiplier, which fades above the ages studied. Postcodes go on top."""
+    """England's table times each sex's multiplier, fading above the ages studied. Postcodes go on top."""
     mortality = load_mortality()
     strength = np.interp(AGES, [min(ages[1], _NO_EFFECT_FROM_AGE - 1), _NO_EFFECT_FROM_AGE], [1, 0])
     tables = []

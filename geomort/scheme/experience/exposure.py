@@ -54,7 +54,7 @@ class Exposure:
         return self.deaths[SEXES.index(sex)], self.exposure[SEXES.index(sex)]
 
     def at_risk(self, sex: str) -> np.ndarray:
-        """Exposure as it would have been with no deaths in the cell. Unlike exposure, it is not cut by them."""
+        """Exposure as it would have been had no one died in the cell."""
         return (self.exposure + self.unlived)[SEXES.index(sex)]
 
     def surface(self, sex: str, group: object = None, *, amounts: bool = False) -> Surface:
@@ -75,7 +75,7 @@ class Exposure:
 
 
 def compute_exposure(lives: pd.DataFrame, years: Span, ages: Span, by: pd.Series | None = None) -> Exposure:
-    """`lives` has `sex`, the dates as in a member file, and optionally `pension`. A life with no group is left out."""
+    """`lives` has `sex`, a member file's dates, and perhaps `pension`. One with no group is left out."""
     codes, groups = _grouped(by, len(lives))
     axes = pd.RangeIndex(ages[0], ages[1] + 1, name="age"), pd.RangeIndex(years[0], years[1] + 1, name="year")
     places = np.where(codes < 0, -1, (lives["sex"] == SEXES[1]).to_numpy() * len(groups) + codes)

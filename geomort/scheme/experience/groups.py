@@ -38,7 +38,7 @@ def place_groupings(lives: pd.DataFrame) -> dict[str, Grouping]:
 
 
 def pension_grouping(lives: pd.DataFrame) -> tuple[Grouping, dict[str, list[float]]]:
-    """Those who retired on the first of a month in thirds by pension, and the rest; and each sex's thresholds."""
+    """First-of-the-month retirees in thirds by pension, and the rest; and each sex's thresholds."""
     primary, first = (
         (lives["kind"] == "pensioner").to_numpy(),
         (lives["date_of_retirement"].dt.day == 1).to_numpy(),

@@ -159,7 +159,7 @@ def _deviance(sets: np.ndarray, fitted: np.ndarray) -> np.ndarray:
 def _reshared(
     deaths: np.ndarray, exposure: np.ndarray, count: int, random: np.random.Generator
 ) -> np.ndarray:
-    """Each age and year's deaths dealt out among the groups by exposure. No rate need be estimated for that."""
+    """Each age and year's deaths dealt out among the groups by exposure, which needs no fitted rate."""
     shares = np.moveaxis(_ratio(exposure, exposure.sum(axis=0)), 0, -1) * (1 - 1e-12)
     totals = deaths.sum(axis=0).round().astype(int)
     return np.moveaxis(random.multinomial(totals, shares, (count, *totals.shape)), -1, 1)

@@ -24,7 +24,7 @@ _COARSE_INDEX_STEP = 0.4
 
 
 def mortality_walk(rates: Rates | None) -> RandomWalk:
-    """Both sexes' level and slope together, over the last 30 years but the pandemic's. By default the UK's."""
+    """Both sexes' level and slope over the last 30 years but the pandemic's. By default the UK's."""
     if rates is None:
         effects = period_effects().loc[:LAST_ORDINARY_YEAR]
     elif len(rates.sexes) < len(SEXES):
@@ -49,7 +49,7 @@ def payment_scenarios(flows: Cashflows, walk: RandomWalk, seed: int) -> np.ndarr
     # A coarse grid is enough to find how far each scenario moves the payments, in proportion.
     points = model_points(flows.lives.frame, index_step=_COARSE_INDEX_STEP)
     coarse = expected_payments(points, basis)
-    years = basis.first_year + np.arange(len(coarse))
+    years = range(basis.first_year, basis.first_year + len(coarse))
     tables = {
         sex: np.array([basis.mortality.by_age(sex, year) for year in years])
         for sex in basis.mortality.hazards

@@ -39,7 +39,7 @@ class Payments:
 
 
 def read_payments(table: Table, inflation: float | None) -> Payments:
-    """`table` has the columns of `SPELLINGS`. With `inflation`, or a column of it, the payments are nominal."""
+    """From the columns of `SPELLINGS`. With `inflation`, or a column of it, the payments are nominal."""
     years = table.integers("year")
     table.refuse("year", years.duplicated(), "is there twice. Give one row for each year.")
     if years.max() - years.min() >= MAX_YEARS:

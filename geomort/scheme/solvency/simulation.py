@@ -109,7 +109,7 @@ def _run_off(amounts: np.ndarray, paid_at: np.ndarray, safe: np.ndarray) -> np.n
 
 
 def _standard_error(exhausted: np.ndarray, paths: int) -> np.ndarray:
-    """Paths that share a mortality scenario are not independent, so with several the scenarios are the sample."""
+    """Paths that share a mortality scenario are not independent, so the scenarios are then the sample."""
     chance, scenarios = exhausted.sum(axis=1) / paths, exhausted.shape[1]
     if scenarios == 1 or paths < scenarios:
         return np.sqrt(chance * (1 - chance) / paths)
@@ -156,7 +156,7 @@ class _Run:
 
 
 class _Needs:
-    """A path lasts if the assets and contributions cover the payments so far, all discounted at its own returns."""
+    """A path lasts if assets and contributions always cover the payments so far, at its own returns."""
 
     def __init__(self, count: int, fund: Fund) -> None:
         self._fund, self._discount = fund, np.ones(count)

@@ -90,11 +90,12 @@ def solvency(
 ) -> Solvency:
     """`source` has `year` and `payment`, or is a member file. Payments are real unless there is `inflation`.
 
-    `basis`, `unmatched` and `longevity` are for members. `longevity` may be the rates to measure that risk from.
+    `basis`, `unmatched` and `longevity` are for members. `longevity` may be rates to measure the risk from.
     """
     if target is not None and not 10 / max(paths, 1) <= target < 1:
         raise InputError(
-            f"The target must be a fraction under 1 that ten paths can show, not {target:g}. Write 0.05 for 5%."
+            f"The target must be a fraction under 1 that ten paths can show, not {target:g}. "
+            "Write 0.05 for 5%."
         )
     given = open_table(source, SPELLINGS | members.SPELLINGS, rename=rename, sheet=sheet)
     simulate = partial(simulate_fund, paths=paths, seed=seed, progress=progress)
@@ -114,7 +115,8 @@ def solvency(
         and not _PLAUSIBLE_FUNDING[0] < fund.assets / outcome.opening_liability < _PLAUSIBLE_FUNDING[1]
     ):
         warn(
-            f"Assets of {fund.assets:,.6g} face payments worth {outcome.opening_liability:,.0f}. Are the units the same?"
+            f"Assets of {fund.assets:,.6g} face payments worth {outcome.opening_liability:,.0f}. "
+            "Are the units the same?"
         )
     return Solvency(
         outcome,

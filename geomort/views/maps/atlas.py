@@ -46,7 +46,7 @@ class Atlas:
         return self.shapes.index[next(iter(self.tables.values()))[self.layers[0].column].isna()]
 
     def within(self, column: str, wanted: Sequence[str]) -> "Atlas":
-        """Only the areas of some regions or districts, each named in full or by a part that is unambiguous."""
+        """Only the areas of some regions or districts, each named in full or by an unambiguous part."""
         known = self.places[column].dropna().unique().tolist()
         chosen = [_choose(name, known, column) for name in wanted]
         inside = self.places[column].isin(chosen).to_numpy()

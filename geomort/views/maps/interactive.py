@@ -36,7 +36,7 @@ class _Choropleth(MacroElement):
         self._data = payload(atlas, Outline.of(atlas.shapes))
         self._opacity = 0.7 if over_tiles else 1
 
-    def render(self, **_: Any) -> None:
+    def render(self, **_: Any) -> None:  # type: ignore[override]
         page, name = self.get_root(), self.get_name()
         assert isinstance(page, folium.Figure) and self._parent is not None
         markup = f'<template id="{name}">{self._controls}</template>'
@@ -88,4 +88,6 @@ def _leaflet_script() -> str:
     """Leaflet, with the pictures for any markers that a user adds."""
     script = _leaflet_file("leaflet.js").read_text(encoding="utf-8").split("//# sourceMappingURL")[0]
     icon, shadow = _image("marker-icon-2x.png"), _image("marker-shadow.png")
-    return f'{script}\nL.Marker.mergeOptions({{icon: L.icon({{...L.Icon.Default.prototype.options, iconUrl: "{icon}", iconRetinaUrl: null, shadowUrl: "{shadow}"}})}});'
+    images = f'iconUrl: "{icon}", iconRetinaUrl: null, shadowUrl: "{shadow}"'
+    marker = f"L.icon({{...L.Icon.Default.prototype.options, {images}}})"
+    return f"{script}\nL.Marker.mergeOptions({{icon: {marker}}});"

@@ -45,7 +45,7 @@ class Outline:
         return np.repeat(np.arange(len(self.area_starts) - 1), np.diff(self.ring_starts[self.area_starts]))
 
     def borders(self, *groupings: pd.Series) -> list[np.ndarray]:
-        """For each grouping of the areas, the points that start an edge between two groups or on the coast."""
+        """For each grouping of the areas, the points that start an edge between groups or on the coast."""
         starts = np.delete(np.arange(len(self.points)), self.ring_starts[1:] - 1)
         corner = self.points[:, 0] * 2 * _STEPS_ACROSS + self.points[:, 1]
         ends = np.sort([corner[starts], corner[starts + 1]], axis=0)

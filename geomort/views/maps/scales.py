@@ -1,4 +1,4 @@
-"""How values become colours. The palettes are Brewer's and Tol's, which colour-blind readers can tell apart."""
+"""How values become colours, in Brewer's and Tol's palettes, which suit colour-blind readers."""
 
 import itertools
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ class Scale:
     colours: list[str]
     labels: list[str]
     breaks: list[float] | None = None
-    """A value on a break is in the class above it. Without breaks, the values are text and match the labels."""
+    """A value on a break is in the class above. Without breaks, values are text and match the labels."""
     percent: bool = False
 
     def classes(self, values: pd.Series) -> np.ndarray:

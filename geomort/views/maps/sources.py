@@ -69,7 +69,7 @@ def load_atlas(
         folders = fit_folders(Path(source)) or [Path(source)]
         atlas = index_atlas([load_index(folder) for folder in folders], store, boundaries, column)
     else:
-        hints = {key or "area": AREA_SPELLINGS} | ({column: []} if column else {})
+        hints: dict[str, list[str]] = {key or "area": AREA_SPELLINGS} | ({column: []} if column else {})
         atlas = _table_atlas(
             open_table(with_area_column(source), hints, sheet=sheet), store, boundaries, column, key
         )
