@@ -23,6 +23,7 @@ def cashflows_command(
 ) -> None:
     """Project a scheme's expected payments, with each member rated by postcode."""
     from geomort.scheme.cashflows import cashflows
+    from geomort.tables.table import labelled
     from geomort.tables.write import table_format, write_table
     from geomort.views.cashflows_text import cashflow_blocks
 
@@ -32,7 +33,7 @@ def cashflows_command(
         members, basis=basis.load(), unmatched=unmatched, rename=options.renames(rename), sheet=sheet
     )
     if out:
-        write_table(flows.table.assign(simulated="simulated") if flows.simulated else flows.table, out)
+        write_table(labelled(flows.table, flows.simulated), out)
         note(f"Wrote {out}")
     show(flows.summary(), *cashflow_blocks(flows), as_json=as_json)
     for line in flows.lives.notes():

@@ -56,11 +56,12 @@ def results_folder(out: Path, summary: Any, report: "Report") -> Iterator[Path]:
 
 def save(out: Path, summary: Any, report: "Report", tables: Mapping[str, "pd.DataFrame"]) -> None:
     """Write the summary, the report and the tables, by file name, all or none."""
+    from geomort.tables.table import labelled
     from geomort.tables.write import write_table
 
     with results_folder(out, summary, report) as folder:
         for name, frame in tables.items():
-            write_table(frame.assign(simulated="simulated") if report.simulated else frame, folder / name)
+            write_table(labelled(frame, report.simulated), folder / name)
 
 
 @contextmanager

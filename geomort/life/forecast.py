@@ -16,6 +16,7 @@ from geomort.progress import Progress, silent
 from geomort.sources.national import as_rates
 from geomort.sources.rates import BOTH, Rates, Span, Surface
 from geomort.tables.read import TableSource
+from geomort.tables.table import labelled
 from geomort.tables.text import parse_sex
 
 MODELS = ("neural", *BASELINES)
@@ -69,7 +70,7 @@ class Forecast:
         }
         table = pd.concat(parts, names=["sex", "year", "age"]).reset_index()
         table = table.drop(columns="sex") if BOTH in parts else table
-        return table.assign(simulated="simulated") if self.simulated else table
+        return labelled(table, self.simulated)
 
     def backtest(self) -> pd.DataFrame:
         """The errors averaged over the sexes, best first."""

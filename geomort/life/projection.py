@@ -17,6 +17,7 @@ from geomort.life.table import qx_from_hazard
 from geomort.sources.national import as_rates
 from geomort.sources.rates import Rates, Span, Surface, one_sex
 from geomort.tables.read import TableSource
+from geomort.tables.table import labelled
 
 QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 USUAL_AGES = (65, 89)
@@ -87,8 +88,11 @@ class Projection:
         """`sex, year, age, qx` for each sex in the data: a projection for a pricing basis."""
         trends = self.by_sex or {"": self.trend}
         shared = sorted(set.intersection(*(set(trend.log_rates.columns) for trend in trends.values())))
-        rates = {sex: np.exp(trend.log_rates[shared]) for sex, trend in trends.items()}
-        return qx_table(rates, simulated=self.trend.observed.simulated)
+        logs = pd.concat(
+            {sex: trend.log_rates[shared].T.stack() for sex, trend in trends.items()}, names=["sex"]
+        )
+        table = pd.Series(qx_from_hazard(np.exp(logs)), logs.index, name="qx").reset_index()
+        return labelled(table if self.by_sex else table.drop(columns="sex"), self.trend.observed.simulated)
 
     def summary(self) -> dict[str, Any]:
         trend, improvement = self.trend, self.trend.improvement()
@@ -108,14 +112,6 @@ class Projection:
             "improvement_by_period": self.periods.to_dict(),
             "settings": asdict(self.settings),
         }
-
-
-def qx_table(rates: dict[str, pd.DataFrame], *, simulated: bool) -> pd.DataFrame:
-    """The long file that other commands read, from central rates by age and year. A sex of "" is anyone."""
-    long = pd.concat({sex: table.T.stack() for sex, table in rates.items()}, names=["sex", "year", "age"])
-    table = pd.Series(qx_from_hazard(long), long.index, name="qx").reset_index()
-    table = table.drop(columns="sex") if "" in rates else table
-    return table.assign(simulated="simulated") if simulated else table
 
 
 def project(

@@ -15,10 +15,11 @@ import numpy as np
 from geomort.errors import InputError, warn
 from geomort.population.demography import AGES, Demography
 from geomort.population.scenarios import Citizenship, Scenario, share_in
+from geomort.tables.text import SEXES
 
 BRITISH, OTHER, EU = 0, 1, 2
 """Group EU holds those there at the start, and group EU + n those who come in the nth year."""
-MALE, FEMALE = 0, 1
+FEMALE = SEXES.index("female")
 BOYS = 105 / 205
 
 _STILL_FOREIGN_A_YEAR_ON = 0.9

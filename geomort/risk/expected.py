@@ -19,9 +19,7 @@ def expected_deaths(cells: pd.DataFrame) -> pd.DataFrame:
     table = Table(cells)
     for key in ("area", *keys):
         table.refuse(key, cells[key].isna(), "is not allowed here. Fill it in or remove the row.")
-    counts = pd.DataFrame({name: table.numbers(name) for name in ("deaths", "exposure")})
-    for name in counts:
-        table.refuse(name, counts[name] < 0, "is negative. Correct it.")
+    counts = pd.DataFrame({name: table.amounts(name) for name in ("deaths", "exposure")})
     totals = counts.groupby([cells[key] for key in keys] or [0] * len(cells)).transform("sum")
     unexposed = (totals["exposure"] == 0) & (counts["deaths"] > 0)
     table.refuse("deaths", unexposed, "is for a year, sex and age that has no exposure in any area.")

@@ -14,6 +14,7 @@ from geomort.bundled import bundled_path
 from geomort.errors import InputError, listing
 from geomort.tables.files import FilePath, existing_file
 from geomort.tables.output import whole_folder, write_json
+from geomort.tables.table import labelled
 from geomort.tables.write import write_table
 
 FORMAT = 1
@@ -49,7 +50,7 @@ class Basis:
 
     def labelled(self, table: pd.DataFrame) -> pd.DataFrame:
         """The table, with a column that says so if it rests on simulated deaths."""
-        return table.assign(simulated="simulated") if self.simulated else table
+        return labelled(table, self.simulated)
 
     @property
     def label(self) -> str:

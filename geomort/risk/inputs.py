@@ -63,7 +63,7 @@ def read_band(table: Table, covariates: Sequence[str], wanted: Basis) -> tuple[p
     keys = _keys(table)
     if "expected" in table:
         areas = _attributes(table, covariates, repeats=False)
-        deaths, expected = _amounts(table, "deaths"), _amounts(table, "expected")
+        deaths, expected = table.amounts("deaths"), table.amounts("expected")
         table.refuse(
             "expected", (expected == 0) & (deaths > 0), "is zero, yet the area has deaths. Correct it."
         )
@@ -79,7 +79,7 @@ def read_band(table: Table, covariates: Sequence[str], wanted: Basis) -> tuple[p
         keys = keys[_chosen(table, keys, wanted)]
         if keys.empty:
             raise InputError(f"{table.source} has no rows for: {wanted.label}.")
-        cells = keys.join(pd.DataFrame({name: _amounts(table, name) for name in ("deaths", "exposure")}))
+        cells = keys.join(pd.DataFrame({name: table.amounts(name) for name in ("deaths", "exposure")}))
         counts = expected_deaths(cells).reindex(areas.index, fill_value=0)
         if len(unexposed := counts.index[(counts["expected"] == 0) & (counts["deaths"] > 0)]):
             raise InputError(
@@ -135,12 +135,6 @@ def _check_names(covariates: Sequence[str]) -> None:
         raise InputError(f"Give from 1 to {MAX_COVARIATES} covariates, each once, as in --covariates a,b.")
     if reserved := {"area", "deaths", "expected", "stratum", "region"}.intersection(keys):
         raise InputError(f"{listing(sorted(reserved))} cannot be a covariate. Leave it out of --covariates.")
-
-
-def _amounts(table: Table, column: str) -> pd.Series:
-    values = table.numbers(column)
-    table.refuse(column, values < 0, "is negative. Correct it.")
-    return values
 
 
 def _attributes(table: Table, covariates: Sequence[str], *, repeats: bool) -> pd.DataFrame:

@@ -11,10 +11,9 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from geomort.errors import InputError
-from geomort.tables.files import FilePath, check_size, existing_file
+from geomort.tables.files import WORKBOOK_PARTS, FilePath, check_size, existing_file
 
 _SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".geojson", ".gpkg", ".shp", ".gz"}
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _PIECE = 16 * 1024**2
 
 
@@ -78,7 +77,7 @@ def _unzipped(file: Path, place: PurePosixPath) -> list[Member]:
                 return [itself]
         with zipfile.ZipFile(file) as archive:
             inside = {PurePosixPath(info.filename): info for info in archive.infolist()}
-    if _WORKBOOK_PARTS & set(map(str, inside)):
+    if WORKBOOK_PARTS & set(map(str, inside)):
         return [itself]
     if any(info.flag_bits & 1 for info in inside.values()):
         raise InputError(f"{file} needs a password. Unzip it and add the folder.")

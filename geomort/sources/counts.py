@@ -154,7 +154,7 @@ Grids = Iterator[tuple[str, str, str, pd.DataFrame]]
 
 
 def _wide(sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, bands: dict[str, Span]) -> Grids:
-    counts = pd.DataFrame({name: _counts(table, name) for name in bands})
+    counts = pd.DataFrame({name: table.amounts(name).astype("float32") for name in bands})
     measure = _measure(sheet, counts, bands)
     by_sex: dict[str | None, list[str]] = {}
     for name in bands:
@@ -185,16 +185,12 @@ def _long(sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, valu
     # ONS's wide files split two LSOAs between districts, but its long ones have no reason to repeat a cell.
     table.refuse(str(areas.name), cells.duplicated(), "is there twice for one year, sex and age. Remove one.")
     for measure, name in values.items():
-        for (period, sex), rows in cells.assign(count=_counts(table, name)).groupby(["period", "sex"]):
+        for (period, sex), rows in cells.assign(count=table.amounts(name).astype("float32")).groupby(
+            ["period", "sex"]
+        ):
             grid = rows.pivot(index="area", columns="age", values="count")
             # Cells with no deaths are left out of these files.
             yield measure, period, sex, grid.reindex(index=everywhere, columns=every_age).fillna(0)
-
-
-def _counts(table: Table, heading: str) -> pd.Series:
-    counts = table.numbers(heading)
-    table.refuse(heading, counts < 0, "is negative. Correct it.")
-    return counts.astype("float32")
 
 
 def _measure(sheet: Sheet, counts: pd.DataFrame, bands: dict[str, Span]) -> str:

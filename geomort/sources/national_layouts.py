@@ -87,7 +87,7 @@ def _by_sex(table: Table, words: str) -> pd.DataFrame:
     keys = _keys(table)
     _refuse_repeats(table, keys)
     columns = {sex: name for sex, name in (*zip(SEXES, SEXES, strict=True), (BOTH, "total")) if name in table}
-    values = {sex: _amounts(table, name) for sex, name in columns.items()}
+    values = {sex: table.amounts(name, blank=True) for sex, name in columns.items()}
     sample = next(iter(values.values()))
     measure = _measure(words, sample, keys["age"])
     youngest_first = sample[(keys["year"] == keys["year"].min()) & (keys["age"] < 20)]
@@ -120,7 +120,9 @@ def _long(table: Table, named_sex: str) -> pd.DataFrame:
     if "group" in table:
         keys["group"] = table.text("group").str.removesuffix(".0")
     _refuse_repeats(table, keys)
-    measures = {name: _amounts(table, name) for name in ("deaths", "exposure", "rate") if name in table}
+    measures = {
+        name: table.amounts(name, blank=True) for name in ("deaths", "exposure", "rate") if name in table
+    }
     if "qx" in table and "rate" not in measures:
         measures["rate"] = _from_qx(table, "qx", 1)
     return keys.assign(**measures)
@@ -132,7 +134,7 @@ def _wide_qx(table: Table, sex: str) -> pd.DataFrame:
     heading = table.find("age", SPELLINGS["age"]) or table.frame.columns[0]
     keys = _ages(table, heading).assign(sex=sex, group="")
     table.refuse(heading, keys["age"].duplicated(), "is there twice. Give one row for each age.")
-    largest = pd.concat([_amounts(table, heading) for heading in years]).max()
+    largest = pd.concat([table.amounts(heading, blank=True) for heading in years]).max()
     radix = _ONS_RADIX if largest > 1000 else 1
     return pd.concat(
         [keys.assign(year=year, rate=_from_qx(table, name, radix)) for name, year in years.items()]
@@ -167,7 +169,7 @@ def _life_tables(
     columns = [position for position, heading in enumerate(headings) if heading == "mx"]
     tables = [Table(pd.DataFrame({"age": grid[0], "mx": grid[column]}), source) for column in columns]
     return [
-        _ages(table, "age").assign(sex=sex, group="", year=year, rate=_amounts(table, "mx"))
+        _ages(table, "age").assign(sex=sex, group="", year=year, rate=table.amounts("mx", blank=True))
         for sex, table in zip(SEXES, tables, strict=True)
     ]
 
@@ -191,14 +193,8 @@ def _refuse_repeats(table: Table, keys: pd.DataFrame) -> None:
     table.refuse("age", repeats, "is there twice for one sex and year. Remove one, or add a group column.")
 
 
-def _amounts(table: Table, column: str) -> pd.Series:
-    values = table.numbers(column, blank=True)
-    table.refuse(column, values < 0, "is negative. Correct it.")
-    return values
-
-
 def _from_qx(table: Table, column: str, radix: int) -> pd.Series:
-    qx = _amounts(table, column) / radix
+    qx = table.amounts(column, blank=True) / radix
     table.refuse(column, qx > 1, "is not a probability. Give qx from 0 to 1.")
     return -np.log1p(-qx.where(qx < 1))
 

@@ -17,7 +17,6 @@ from geomort.sources.population_inputs_tidy import (
     COLUMNS,
     MEASURES,
     ages,
-    amounts,
     migration,
     tidy_rows,
     year_headings,
@@ -112,7 +111,7 @@ def _keys(table: Table, *others: pd.Series) -> pd.DataFrame:
 def _own_layout(table: Table) -> pd.DataFrame:
     measures = table.text("measure").str.lower().rename("measure")
     table.refuse("measure", ~measures.isin(MEASURES), f"is not one of {listing(MEASURES, 9)}.")
-    values = amounts(table, "value")
+    values = table.amounts("value")
     rates = measures.isin(["fertility", "mortality"])
     table.refuse("value", rates & (values > 1), "is over 1. Give the rate for one person, not for 1,000.")
     projected = pd.Series(False, index=values.index, name="projected")
@@ -128,14 +127,14 @@ def _own_layout(table: Table) -> pd.DataFrame:
 def _estimates(table: Table) -> pd.DataFrame:
     keys = _keys(table)
     measures = [measure for measure in ("population", "deaths") if measure in table]
-    return pd.concat(tidy_rows(measure, keys, amounts(table, measure)) for measure in measures)
+    return pd.concat(tidy_rows(measure, keys, table.amounts(measure)) for measure in measures)
 
 
 def _components(table: Table) -> pd.DataFrame:
     """ONS's components of change, which are labelled by the mid-year that they lead up to."""
     keys = _keys(table)
     within_uk = table.numbers("cross_border_net") if "cross_border_net" in table else 0.0
-    flows = amounts(table, "international_in"), amounts(table, "international_out")
+    flows = table.amounts("international_in"), table.amounts("international_out")
     return migration(keys.assign(year=keys["year"] - 1), *flows, within_uk)
 
 
@@ -145,7 +144,7 @@ def _cohort_fertility(table: Table, known: Table) -> pd.DataFrame | None:
     if not mothers.isin(_MOTHERS_AGES).all():
         return None
     known.refuse("age", mothers.duplicated(), "is there twice. Keep one row for each age.")
-    cohorts = {year: amounts(table, heading, blank=True) for heading, year in year_headings(table).items()}
+    cohorts = {year: table.amounts(heading, blank=True) for heading, year in year_headings(table).items()}
     cells = pd.DataFrame(cohorts).assign(age=mothers).melt("age", var_name="year", value_name="rate")
     if cells["rate"].max() <= 1:
         raise InputError(f"{table.source}: no fertility rate is over 1. Give births per 1,000 women.")

@@ -53,12 +53,6 @@ def ages(table: Table) -> pd.Series:
     return first.rename("age")
 
 
-def amounts(table: Table, column: str, *, blank: bool = False) -> pd.Series:
-    values = table.numbers(column, blank=blank)
-    table.refuse(column, values < 0, "is negative. Correct it.")
-    return values
-
-
 def year_headings(table: Table) -> dict[str, int]:
     """The headings that are years, such as "2016" or "2016 - 2017", and the first year of each."""
     matches = {heading: _YEAR_HEADING.fullmatch(str(heading)) for heading in table.frame.columns}

@@ -1,4 +1,8 @@
-"""ONS's postcode files: the Postcode Directory (ONSPD), the NSPL and the postcode-to-LSOA lookup."""
+"""ONS's postcode files: the Postcode Directory (ONSPD), the NSPL and the postcode-to-LSOA lookup.
+
+The store's `postcodes` has `postcode, terminated, country, lsoa11, lsoa21, district, latitude, longitude`,
+and as YYYYMM the `release` of each row and that of its 2011 LSOA.
+"""
 
 import calendar
 import re
@@ -12,10 +16,9 @@ from pandas.api.types import union_categoricals
 
 from geomort.errors import InputError
 from geomort.progress import Progress, silent
-from geomort.sources.contents import Member, members
-from geomort.sources.sheets import Part, sheets
+from geomort.sources.contents import Member
+from geomort.sources.sheets import Part
 from geomort.sources.vintage import only_in_2021
-from geomort.tables.files import FilePath
 from geomort.tables.layout import check_rows
 from geomort.tables.table import Table
 from geomort.tables.text import heading_key, tidy
@@ -36,24 +39,6 @@ _HEADINGS = {
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _RELEASE = re.compile(rf"(?<![a-z])({'|'.join(_MONTHS)})[a-z]*[ _-]?(?:20)?(\d\d)(?!\d)")
 _PIECE = 16 * 1024**2
-
-
-def read_postcode_directory(path: FilePath) -> pd.DataFrame:
-    """A CSV, zip or folder of any release, in the layout of the store's `postcodes`.
-
-    The columns are `postcode, terminated, country, lsoa11, lsoa21, district, latitude, longitude`, and
-    as YYYYMM the `release` of the row and that of its 2011 LSOA. Codes are categorical.
-    """
-    parts = []
-    for member in members(path):
-        if is_plain_directory(member):
-            parts.append(stream_directory(member))
-        else:
-            found = sheets(member.read(), member.source, member.place.name)
-            parts += [directory_part([s.table], s.file_name) for s in found if is_directory(s.table.frame)]
-    if not parts:
-        raise InputError(f"{path} is not an ONS postcode file: it needs pcds, doterm and LSOA columns.")
-    return merge_postcodes([part.frame for part in parts])
 
 
 def is_directory(headings: Iterable[str]) -> bool:

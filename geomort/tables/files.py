@@ -15,7 +15,7 @@ from geomort.tables.output import note_input
 MAX_BYTES = 2 * 1024**3
 _PIECE = 16 * 1024**2
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OTHER_KINDS = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
@@ -98,7 +98,7 @@ def _unzip(content: bytes, file: Path) -> bytes:
         return content
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_size(sum(member.file_size for member in archive.infolist()), file)
-        if _WORKBOOK_PARTS & set(archive.namelist()):
+        if WORKBOOK_PARTS & set(archive.namelist()):
             return content
         tables = [name for name in archive.namelist() if _is_table_name(PurePosixPath(name))]
         # A text file beside a spreadsheet is its read-me.

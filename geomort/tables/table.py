@@ -24,6 +24,11 @@ def heading_keys(heading: object) -> set[str]:
     return {heading_key(heading), heading_key(re.sub(r"\s*[(\[].*[)\]]\s*$", "", str(heading)))}
 
 
+def labelled(frame: pd.DataFrame, simulated: bool) -> pd.DataFrame:
+    """The table, with a column that says so if it rests on simulated data."""
+    return frame.assign(simulated="simulated") if simulated else frame
+
+
 @dataclass(frozen=True)
 class Table:
     """Rows and columns as given. In a table read from a file, the index is the row's number there.
@@ -140,6 +145,12 @@ class Table:
         parsed = parse_numbers(self.frame[column], decimal)
         kind = "a number" if decimal == "." else "a number with a decimal comma, as in the rest of the file"
         return self._checked(column, parsed, kind, blank, lenient)
+
+    def amounts(self, column: str, *, blank: bool = False) -> pd.Series:
+        """Numbers that cannot be negative."""
+        values = self.numbers(column, blank=blank)
+        self.refuse(column, values < 0, "is negative. Correct it.")
+        return values
 
     def integers(self, column: str) -> pd.Series:
         numbers = self.numbers(column)

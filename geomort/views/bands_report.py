@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.ticker import PercentFormatter
 
 from geomort.risk.runs import FitRun, compare_periods, overview, period_pairs
-from geomort.views.charts import BLUE, GREY, drawing, finish
+from geomort.views.charts import BLUE, GREY, drawing, finish, percent
 from geomort.views.exhibits import Chart, TableView, table_view
 from geomort.views.fit_report import PAPER
 from geomort.views.report import Report, Section
@@ -83,7 +82,7 @@ def _ranges(runs: Sequence[FitRun]) -> Chart:
                 axes.hlines(row, *run.index.table["index"].quantile(shares), color=BLUE, linewidth=width)
         axes.set_yticks(range(len(runs)), [run.basis.label for run in runs])
         axes.set(xlabel="Index", ylim=(len(runs) - 0.5, -0.5))
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        percent(axes.xaxis)
         return finish(
             figure, "The range of the index in the middle half of areas (thick) and the middle 90% (thin)."
         )

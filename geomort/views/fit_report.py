@@ -2,14 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import PercentFormatter
 
 from geomort.errors import counted
 from geomort.risk.model import RiskFit
 from geomort.risk.runs import FitRun
 from geomort.sources.store import Store
 from geomort.sources.vintage import area_level
-from geomort.views.charts import BLUE, RED, drawing, finish
+from geomort.views.charts import BLUE, RED, drawing, finish, percent
 from geomort.views.exhibits import Chart, TableView, table_view
 from geomort.views.maps.picture import map_chart, point_chart
 from geomort.views.maps.sources import KNOWN_LAYERS, index_atlas
@@ -158,8 +157,8 @@ def _distributions(table: pd.DataFrame) -> Chart:
         for column, colour in (("f1", BLUE), ("f2", RED)):
             axes.plot(table[column].quantile(shares), shares, color=colour, label=KNOWN_LAYERS[column].title)
         axes.set(xlabel="Relative risk", ylabel="Share of areas below")
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        percent(axes.xaxis)
+        percent(axes.yaxis)
         axes.legend(loc="lower right")
         return finish(
             figure, "The distributions of F1 and F2. The steeper the curve, the less that factor varies."
@@ -184,7 +183,7 @@ def _covariates(fitted: RiskFit) -> list[Chart | TableView]:
         right.axvline(0, color="#55606c", linewidth=0.8)
         right.set_title("Effect of one standard deviation")
         for axes in (left, right):
-            axes.xaxis.set_major_formatter(PercentFormatter(1))
+            percent(axes.xaxis)
         figure.legend(loc="outside lower center", ncols=5)
         chart = finish(
             figure, "Importance is the share of the change in F1 when each covariate is shuffled in turn."

@@ -2,13 +2,12 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import PercentFormatter
 
 from geomort.geography.deprivation import IMD_CREDIT
 from geomort.geography.link import POSTCODE_CREDIT
 from geomort.scheme.profile import Profile
 from geomort.sources.store import Store
-from geomort.views.charts import BLUE, INK, ORANGE, drawing, finish
+from geomort.views.charts import BLUE, INK, ORANGE, drawing, finish, percent
 from geomort.views.exhibits import Chart, TableView, pounds, table_view
 from geomort.views.link_text import rounded_down, status_table
 from geomort.views.maps import scales
@@ -169,7 +168,7 @@ def _mix_chart(mix: pd.DataFrame, heading: str, caption: str) -> Chart:
         labels = [str(label).replace(" and The Humber", "").replace(" ", "\n", 1) for label in mix.index]
         axes.set_xticks(positions, labels)
         axes.set_xlabel(heading)
-        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        percent(axes.yaxis, 0)
         axes.locator_params(axis="y", steps=[1, 2, 5, 10])
         axes.grid(axis="x", visible=False)
         figure.legend(loc="outside upper right", ncols=3)
