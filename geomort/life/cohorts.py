@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from geomort.errors import InputError
+from geomort.errors import InputError, warn
 from geomort.life import select
 from geomort.life.retirement_cost import ageing, annuity_costs
 from geomort.sources.national import as_rates
@@ -14,6 +14,7 @@ from geomort.sources.rates import Rates, Span, Surface
 from geomort.tables.read import TableSource
 
 _LARGEST_JUMPS = 7
+_AGES_TO_BEAT_CHANCE = 40
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,10 @@ def study_cohorts(
     judged = scores["mortality"].dropna()
     if cohort is not None and cohort not in judged.index:
         raise InputError(f"Choose a cohort born from {judged.index[0]} to {judged.index[-1]}, not {cohort}.")
+    if (seen := cohorts.notna().sum().max()) < _AGES_TO_BEAT_CHANCE:
+        warn(
+            f"No cohort is seen at more than {seen} ages, so several may be select by chance. Give more years."
+        )
     evidence = (judged - 0.5) * cohorts.notna().sum() ** 0.5
     whole = rates.surface(sex, group=group, years=years, open_age=True)
     return CohortStudy(

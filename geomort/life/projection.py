@@ -23,7 +23,7 @@ QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 USUAL_AGES = (65, 89)
 
 _MOST_YEARS, _MOST_PATHS = 150, 100_000
-_USUAL_YEARS = 30
+_USUAL_YEARS, _WIDEST_SOUND_AGES = 30, 55
 _LONG_TERM_TAPER = [89, 110]
 
 
@@ -129,6 +129,10 @@ def project(
     """Fit, by default to the last 30 years, and project. `periods` are spans to report improvement over."""
     rates, settings = as_rates(rates), settings or ProjectionSettings()
     whole = rates.surface(sex, group=group, ages=ages, years=years)
+    if ages[1] - ages[0] > _WIDEST_SOUND_AGES:
+        warn(
+            "CBDX takes improvement to be a straight line in age, which is poor over so many ages. See forecast."
+        )
     if years is None:
         known = whole.years[whole.rates.notna().any()]
         years = max(known[0], known[-1] - _USUAL_YEARS + 1), known[-1]

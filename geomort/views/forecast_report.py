@@ -35,10 +35,11 @@ def conclusion(result: Forecast) -> list[str]:
     sentences = [opening(first, result.simulated)]
     if result.held_out:
         older = result.backtest()["from_65"].dropna()
+        differs = len(older) and older.idxmin() != facts["winner"]
         sentences.append(
             "On {}-{}, held out, ".format(*result.held_out)
             + f"{_NAMES[facts['winner']]} forecast best over all ages"
-            + (f", and {_NAMES[older.idxmin()]} from 65." if len(older) else ".")
+            + (f", and {_NAMES[older.idxmin()]} from 65." if differs else ".")
         )
     if result.model == "neural":
         losses = " and ".join(
