@@ -85,5 +85,8 @@ def python_cost(*arguments: object) -> Cost:
     return Cost(elapsed, peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024))
 
 
-def command_cost(*arguments: object) -> Cost:
-    return python_cost("-m", "geomort", *arguments)
+def command_cost(*arguments: object, repeats: int = 1) -> Cost:
+    """The quickest of `repeats` runs."""
+    return min(
+        (python_cost("-m", "geomort", *arguments) for _ in range(repeats)), key=lambda cost: cost.seconds
+    )

@@ -15,6 +15,7 @@ from geomort.geography.postcodes import (
     to_keys,
     to_letters,
 )
+from geomort.parallel import in_batches
 from geomort.tables.text import is_blank
 
 STATUSES = (
@@ -30,6 +31,7 @@ STATUSES = (
 )
 _MATCHED, _TERMINATED, _REPAIRED, _PARTIAL, _OUTSIDE, _NO_PLACE, _NOT_FOUND, _MALFORMED, _MISSING = range(9)
 
+_AT_A_TIME = 125_000
 _INWARD = "[0-9][A-Z]{2}"
 _FORCES = r"BFPO[0-9]{0,4}"
 _NON_GEOGRAPHIC = rf"GIR0AA|{_FORCES}|(BF|BX|XM|XX|ZZ)[0-9]{{1,2}}({_INWARD})?"
@@ -39,6 +41,11 @@ _ELSEWHERE = rf"(BT|GY|JE|IM)[0-9]{{1,2}}([0-9]|{_INWARD})?|NPT{_INWARD}|GX111AA
 
 def match_postcodes(typed: pd.Series, directory: Directory, areas: pd.DataFrame) -> pd.DataFrame:
     """`postcode_clean`, `link_status` and what is known of the place, in the order given, indexed from 0."""
+    batches = in_batches(lambda rows: _match(typed.iloc[rows], directory, areas), len(typed), _AT_A_TIME)
+    return pd.concat(batches, ignore_index=True)
+
+
+def _match(typed: pd.Series, directory: Directory, areas: pd.DataFrame) -> pd.DataFrame:
     text = spaced(typed.reset_index(drop=True))
     compact = text.str.replace(" ", "")
     full = compact.str.fullmatch(FULL).to_numpy()

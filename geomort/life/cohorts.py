@@ -77,9 +77,7 @@ def study_cohorts(
     if cohort is not None and cohort not in judged.index:
         raise InputError(f"Choose a cohort born from {judged.index[0]} to {judged.index[-1]}, not {cohort}.")
     if (seen := cohorts.notna().sum().max()) < _AGES_TO_BEAT_CHANCE:
-        warn(
-            f"No cohort is seen at more than {seen} ages, so several may be select by chance. Give more years."
-        )
+        warn(f"No cohort is seen at more than {seen} ages, so some may be select by chance. Give more years.")
     evidence = (judged - 0.5) * cohorts.notna().sum() ** 0.5
     whole = rates.surface(sex, group=group, years=years, open_age=True)
     return CohortStudy(

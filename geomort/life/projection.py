@@ -130,9 +130,7 @@ def project(
     rates, settings = as_rates(rates), settings or ProjectionSettings()
     whole = rates.surface(sex, group=group, ages=ages, years=years)
     if ages[1] - ages[0] > _WIDEST_SOUND_AGES:
-        warn(
-            "CBDX takes improvement to be a straight line in age, which is poor over so many ages. See forecast."
-        )
+        warn("CBDX takes improvement to be a straight line in age, which is poor over so many ages.")
     if years is None:
         known = whole.years[whole.rates.notna().any()]
         years = max(known[0], known[-1] - _USUAL_YEARS + 1), known[-1]

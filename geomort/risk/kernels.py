@@ -1,6 +1,5 @@
 """Kernel-weighted sums, a tile of weights at a time: the whole matrix would not fit in memory."""
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -9,8 +8,9 @@ from typing import Protocol
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from geomort.parallel import WORKERS
+
 TILE = 256
-WORKERS = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 STEPS = 512
 """Exponents are held in steps of 1/STEPS, the spacing of the table in `exp_of_minus`."""

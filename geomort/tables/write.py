@@ -5,18 +5,23 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from geomort.errors import InputError
+from geomort.parallel import in_batches
 from geomort.tables.files import FilePath
 from geomort.tables.output import whole_file
 
 _SUFFIXES = (".csv", ".tsv", ".csv.gz", ".xlsx", ".parquet")
 _EXCEL_ROWS = 1_048_575
 _EXCEL_CHARACTERS = 32_767
-_ROWS_AT_A_TIME = 250_000
+_ROWS_AT_A_TIME = 50_000
+_ODD_START = np.array([not bytes([byte]).isalnum() for byte in range(256)])
+# Semicolons and tabs are quoted too: some spreadsheets split on them whatever the file says.
+_NEEDS_QUOTES = '",;\t\r\n'
 _FORMULA_START = r"^\s*[=+\-@]"
 _SIGNED_NUMBER = r"^\s*[+-][£$€]?[0-9.,]*[0-9]([eE][+-]?[0-9]+)?%?\s*$"
 
@@ -51,12 +56,23 @@ def csv_pieces(frame: pd.DataFrame, separator: str = ",") -> Iterator[bytes]:
     header = _text_cells(pa.array([str(name) for name in frame.columns], pa.large_string()))
     yield (separator.join(header.to_pylist()) + "\n").encode()
     between, newline, nothing = (pa.scalar(text, pa.large_string()) for text in (separator, "\n", ""))
-    for start in range(0, len(frame), _ROWS_AT_A_TIME):
-        part = frame.iloc[start : start + _ROWS_AT_A_TIME]
-        cells = [_cells(column).fill_null("") for _, column in part.items()]
-        lines = pc.binary_join_element_wise(pc.binary_join_element_wise(*cells, between), nothing, newline)
-        everything = pa.LargeListArray.from_arrays([0, len(lines)], lines)
-        yield pc.binary_join(everything, nothing)[0].as_buffer().to_pybytes()
+
+    def text_of(rows: slice) -> bytes:
+        *cells, last = (_cells(column).fill_null("") for _, column in frame.iloc[rows].items())
+        lines = pc.binary_join_element_wise(
+            *cells, pc.binary_join_element_wise(last, nothing, newline), between
+        )
+        return _content(lines)[0].tobytes()
+
+    if len(frame):
+        yield from in_batches(text_of, len(frame), _ROWS_AT_A_TIME)
+
+
+def _content(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """The bytes of an array of large strings, and where each string starts in them."""
+    _, offsets, data = text.buffers()
+    starts = np.frombuffer(offsets, np.int64, len(text) + 1, 8 * text.offset)
+    return np.frombuffer(data or b"", np.uint8)[starts[0] : starts[-1]], starts[:-1] - starts[0]
 
 
 def _cells(column: pd.Series) -> pa.Array:
@@ -73,16 +89,18 @@ def _cells(column: pd.Series) -> pa.Array:
 
 
 def _text_cells(text: pa.Array) -> pa.Array:
-    formula = pc.match_substring_regex(text, _FORMULA_START)
-    if pc.any(formula).as_py():
+    # Most columns need nothing done, which their bytes show far sooner than a pattern does.
+    content, starts = _content(text) if len(text) else (np.empty(0), np.empty(0))
+    if not len(content):
+        return text
+    if _ODD_START[content.take(starts, mode="clip")].any():
+        formula = pc.match_substring_regex(text, _FORMULA_START)
         formula = pc.and_not(formula, pc.match_substring_regex(text, _SIGNED_NUMBER))
         text = pc.if_else(formula, pc.binary_replace_slice(text, 0, 0, "'"), text)
-    # Semicolons and tabs are quoted too: some spreadsheets split on them whatever the file says.
-    special = pc.match_substring_regex(text, r'[",;\t\r\n]')
-    if pc.any(special).as_py():
+    if any(map(content.tobytes().__contains__, _NEEDS_QUOTES.encode())):
         quote, nothing = (pa.scalar(mark, pa.large_string()) for mark in ('"', ""))
         quoted = pc.binary_join_element_wise(quote, pc.replace_substring(text, '"', '""'), quote, nothing)
-        text = pc.if_else(special, quoted, text)
+        text = pc.if_else(pc.match_substring_regex(text, f"[{_NEEDS_QUOTES}]"), quoted, text)
     return text
 
 

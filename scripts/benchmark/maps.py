@@ -44,7 +44,12 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         ours, stock = Path(folder) / "ours.html", Path(folder) / "stock.html"
         maps = [
-            ("geomort map: four layers", ours, command_cost("map", "--out", ours), "[data-painted]"),
+            (
+                "geomort map: four layers",
+                ours,
+                command_cost("map", "--out", ours, repeats=3),
+                "[data-painted]",
+            ),
             (
                 "folium.Choropleth: one layer",
                 stock,
