@@ -71,7 +71,7 @@ def csv_pieces(frame: pd.DataFrame, separator: str = ",") -> Iterator[bytes]:
 def _content(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     """The bytes of an array of large strings, and where each string starts in them."""
     _, offsets, data = text.buffers()
-    starts = np.frombuffer(offsets, np.int64, len(text) + 1, 8 * text.offset)
+    starts = np.frombuffer(offsets or bytes(8), np.int64, len(text) + 1, 8 * text.offset)
     return np.frombuffer(data or b"", np.uint8)[starts[0] : starts[-1]], starts[:-1] - starts[0]
 
 
@@ -90,7 +90,7 @@ def _cells(column: pd.Series) -> pa.Array:
 
 def _text_cells(text: pa.Array) -> pa.Array:
     # Most columns need nothing done, which their bytes show far sooner than a pattern does.
-    content, starts = _content(text) if len(text) else (np.empty(0), np.empty(0))
+    content, starts = _content(text)
     if not len(content):
         return text
     if _ODD_START[content.take(starts, mode="clip")].any():
