@@ -57,7 +57,7 @@ class Basis:
         """Such as "Males, ages 60-69, 2011-2019"."""
         sex = f"{self.sex.capitalize()}s" if self.sex else "Both sexes"
         ages = "ages {}-{}".format(*self.ages) if self.ages else "all ages"
-        years = "{}-{}".format(*self.years) if self.years else None
+        years = "-".join(map(str, dict.fromkeys(self.years or ())))
         return ", ".join(filter(None, [sex, ages, years])) + (" (simulated)" if self.simulated else "")
 
 

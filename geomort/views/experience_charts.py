@@ -28,7 +28,7 @@ _MOST_GROUPS_DRAWN = 24
 
 
 def rate_charts(study: Experience) -> list[Chart]:
-    sexes = [sex for sex in study.ratings.index if study.exposure.of(sex)[0].any()]
+    sexes = [sex for sex in study.ratings.index if study.exposure.of(sex)[0].sum() >= _DEATHS_FOR_A_FIT]
     if not sexes:
         return []
     with drawing(2, len(sexes), height=6, squeeze=False) as (figure, grid):
@@ -55,7 +55,7 @@ def _by_age(axes: Any, study: Experience, sex: str) -> None:
     own, colour = study.exposure.surface(sex), SEX_COLOURS[sex]
     assert own.deaths is not None and own.exposure is not None
     axes.plot(_pooled(own.rates, own.exposure), ".", color=colour, label="Observed")
-    if own.deaths.sum(axis=None) >= _DEATHS_FOR_A_FIT and (own.exposure > 0).sum().max() > 2:
+    if (own.exposure > 0).sum().max() > 2:
         axes.plot(_smoothed(own), color=colour, label="CBDX, by lives")
         if study.by_amounts:
             axes.plot(

@@ -118,6 +118,8 @@ def _standardised_table(study: Experience) -> TableView:
 
 def _ratio_tables(study: Experience) -> list[TableView]:
     table, views = study.actual_against_expected(), []
+    # A ratio to less than one expected death says nothing.
+    table["ratio"] = table["ratio"].where(table["expected"] >= 1)
     measures = {
         "exposure": ("years", ",.0f"),
         "actual": ("deaths", ",.0f"),
