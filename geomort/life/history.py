@@ -7,7 +7,6 @@ import pandas as pd
 
 from geomort.bundled import bundled_path
 from geomort.life.mortality import BUNDLED_YEAR, load_mortality
-from geomort.sources.rates import Span
 
 BUNDLED_FILE = "lookups/period_effects.csv"
 FITTED_AGES = (65, 89)
@@ -22,9 +21,9 @@ def period_effects() -> pd.DataFrame:
     )
 
 
-def loadings(ages: np.ndarray, fitted: Span = FITTED_AGES) -> np.ndarray:
+def loadings(ages: np.ndarray) -> np.ndarray:
     """What each age takes of the level and slope. Beyond the fitted ages, what the nearest takes."""
-    return np.stack([np.ones(np.shape(ages)), np.clip(ages, *fitted) - np.mean(fitted)], axis=-1)
+    return np.stack([np.ones(np.shape(ages)), np.clip(ages, *FITTED_AGES) - np.mean(FITTED_AGES)], axis=-1)
 
 
 def england_rates(sex: str, ages: pd.Index, years: pd.Index) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -135,10 +136,11 @@ def project(
         known = whole.years[whole.rates.notna().any()]
         years = max(known[0], known[-1] - _USUAL_YEARS + 1), known[-1]
 
+    @cache
     def trend_of(whose: str | None) -> Trend:
         return fit_trend(rates.surface(whose, group=group, ages=ages, years=years), leave_out, settings)
 
-    trend = trend_of(sex)
+    trend = trend_of(one_sex(sex))
     # Rates that do not state their sex are those of the one asked for.
     by_sex = {whose: trend_of(whose) for whose in rates.sexes or filter(None, [one_sex(sex)])}
     others = [as_rates(other).surface(sex, ages=ages) for other in compare]

@@ -48,7 +48,8 @@ def is_directory(headings: Iterable[str]) -> bool:
 
 def is_plain_directory(member: Member) -> bool:
     """Whether the file is as ONS publishes it, and so can be read a piece at a time."""
-    return is_directory(_split_header(member.head().partition(b"\n")[0])) and b"\0" not in member.head()
+    head = member.head()
+    return is_directory(_split_header(head.partition(b"\n")[0])) and b"\0" not in head
 
 
 def _split_header(line: bytes) -> list[str]:
@@ -113,14 +114,17 @@ def release_name(postcodes: pd.DataFrame) -> str:
 def _tidy_piece(piece: Table) -> pd.DataFrame:
     headings = _find(piece.frame.columns)
     absent = pd.Series(index=piece.frame.index, dtype="str")
-    text = {name: tidy(piece.frame[headings[name]]) if name in headings else absent for name in _HEADINGS}
-    compact = text["postcode"].str.replace(" ", "").str.upper()
+
+    def text(name: str) -> pd.Series:
+        return tidy(piece.frame[headings[name]]) if name in headings else absent
+
+    compact = text("postcode").str.replace(" ", "").str.upper()
     malformed = ~compact.str.fullmatch(r"[A-Z][A-Z0-9]{1,3}\d[A-Z]{2}")
     piece.refuse(headings["postcode"], malformed, "is not a postcode. Download the file again.")
-    codes = {name: text[name].str.upper() for name in ("country", "lsoa11", "lsoa21", "district")}
+    codes = {name: text(name).str.upper() for name in ("country", "lsoa11", "lsoa21", "district")}
     # Even the code for "none" begins with its country's letter. Northern Ireland's 2011 codes begin with 9.
     letter = codes.pop("country").fillna(codes["district"]).fillna(codes["lsoa21"]).fillna(codes["lsoa11"])
-    began, ended = (_months(piece, headings.get(name), text[name]) for name in ("introduced", "ended"))
+    began, ended = (_months(piece, headings.get(name)) for name in ("introduced", "ended"))
     tidied = pd.DataFrame(
         {
             "postcode": compact.str.slice_replace(-3, -3, " "),
@@ -144,10 +148,10 @@ def _tidy_piece(piece: Table) -> pd.DataFrame:
     return tidied
 
 
-def _months(piece: Table, heading: str | None, text: pd.Series) -> pd.Series:
+def _months(piece: Table, heading: str | None) -> pd.Series:
     """Dates written as YYYYMM, and 0 where there is none."""
     if heading is None:
-        return pd.Series(0, text.index, "int32")
+        return pd.Series(0, piece.frame.index, "int32")
     months = piece.numbers(heading, blank=True).fillna(0)
     valid = (months == 0) | (months.between(190_001, 209_912) & (months % 100).between(1, 12))
     piece.refuse(heading, ~valid, "is not a month such as 202511. Download the file again.")

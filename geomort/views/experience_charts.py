@@ -84,7 +84,8 @@ def _smoothed(surface: Surface, lives: Surface | None = None) -> pd.Series:
 
 
 def _by_year(axes: Any, study: Experience, sex: str) -> None:
-    fan(axes, 1000 * study.standardised(sex)[["lower", "rate", "upper"]], SEX_COLOURS[sex], "Scheme")
+    own = study.standardised(sex)
+    fan(axes, 1000 * own[["lower", "rate", "upper"]], SEX_COLOURS[sex], "Scheme")
     if sex in study.benchmarks:
         axes.plot(
             1000 * standardised_rates(study.benchmarks[sex], band=5)["rate"],
@@ -92,7 +93,7 @@ def _by_year(axes: Any, study: Experience, sex: str) -> None:
             linewidth=1,
             label="Benchmark",
         )
-    if study.standardised(sex)["rate"].isna().all():
+    if own["rate"].isna().all():
         axes.text(
             0.5, 0.5, "No year has lives at every age", ha="center", color=GREY, transform=axes.transAxes
         )
