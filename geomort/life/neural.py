@@ -3,7 +3,6 @@
 Arrays of log rates have a row for each age and a column for each year.
 """
 
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -19,6 +18,7 @@ import optax
 
 from geomort.errors import InputError
 from geomort.life.neural_settings import Training
+from geomort.parallel import WORKERS
 
 Weights = list[tuple[Any, Any]]
 
@@ -70,7 +70,7 @@ def train_ensemble(
             on_steps(steps)
 
     examples = windows(log_rates, training).astype(np.float32)
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(WORKERS) as pool:
         try:
             return list(pool.map(lambda seed: _train(examples, training, seed, report), seeds))
         finally:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
-from scipy.special import xlogy
 
+from geomort.life.poisson import deviance
 from geomort.risk.sample import Stage1, Targets
 
 _MORAN_NEIGHBOURS = 8
@@ -36,7 +36,7 @@ class Diagnostics:
 
 
 def poisson_deviance(deaths: np.ndarray, fitted: np.ndarray) -> float:
-    return float(2 * np.sum(xlogy(deaths, deaths) - xlogy(deaths, fitted) - deaths + fitted))
+    return float(deviance(deaths, fitted))
 
 
 def regional_ratios(areas: pd.DataFrame, fitted: dict[str, np.ndarray]) -> pd.DataFrame:

@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, listing
 from geomort.risk.expected import expected_deaths
 from geomort.risk.index import Basis
-from geomort.tables.ranges import parse_age_band
 from geomort.tables.read import TableSource, open_table
 from geomort.tables.table import Table
 from geomort.tables.text import heading_key
@@ -183,12 +181,10 @@ def _keys(table: Table) -> pd.DataFrame:
     if "year" in table and strict:
         keys["year"] = table.integers("year")
     if "age" in table and (strict or table.text("age", blank=True).nunique(dropna=False) == 1):
-        codes, labels = pd.factorize(table.text("age", blank=True), use_na_sentinel=False)
-        bands = np.array([parse_age_band(label) or (np.nan, np.nan) for label in labels])[codes]
-        unread = pd.Series(np.isnan(bands[:, 0]))
-        table.refuse("age", unread & strict, "is not an age or a band such as 60-64.")
-        if not unread.any():
-            keys[["age", "last_age"]] = bands
+        first, last = table.age_bands("age", blank=True)
+        table.refuse("age", first.isna() & strict, "is not an age or a band such as 60-64.")
+        if not first.hasnans:
+            keys["age"], keys["last_age"] = first, last
     return keys
 
 

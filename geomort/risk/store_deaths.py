@@ -13,6 +13,7 @@ from geomort.sources.counts import PERSONS, Counts, band_name, stored_counts
 from geomort.sources.rates import Span
 from geomort.sources.store import Store
 from geomort.sources.vintage import LEVEL_NAMES, convert_vintage
+from geomort.tables.ranges import OLDEST_AGE
 from geomort.tables.text import SEXES
 
 _FINEST_FIRST = ("lsoa11", "lsoa21", "msoa11", "msoa21")
@@ -108,7 +109,9 @@ def _whole_bands(counts: Counts, ages: Span | None) -> list[Span]:
         return counts.bands
     inside = [band for band in counts.bands if ages[0] <= band[0] and band[1] <= ages[1]]
     if sum(last - first + 1 for first, last in inside) != ages[1] - ages[0] + 1:
-        bands = [f"{first}+" if last >= 120 else band_name((first, last)) for first, last in counts.bands]
+        bands = [
+            f"{first}+" if last >= OLDEST_AGE else band_name((first, last)) for first, last in counts.bands
+        ]
         raise InputError(
             f"Ages {band_name(ages)} are not whole bands of the deaths of {band_name(counts.years)}, "
             f"which are {', '.join(bands)}. Choose --ages to suit them."

@@ -108,7 +108,7 @@ def _parts(member: Member, hints: _Hints, progress: Progress) -> Iterator[Part]:
         yield from shape_parts(member, content)
         return
     if is_workbook(content) and is_projection(book := Workbook(content, member.source)):
-        yield Part(population_inputs.DATASET, read_projection(book).assign(simulated=False))
+        yield Part(population_inputs.DATASET, read_projection(book))
         return
     for sheet in sheets(content, member.source, member.place.name, hints.sheet):
         progress(f"Reading {member.place.name}", 0, 0)

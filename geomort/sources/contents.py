@@ -11,10 +11,9 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from geomort.errors import InputError
-from geomort.tables.files import WORKBOOK_PARTS, FilePath, check_size, existing_file
+from geomort.tables.files import WORKBOOK_PARTS, FilePath, check_size, existing_file, read_bounded
 
 _SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".geojson", ".gpkg", ".shp", ".gz"}
-_PIECE = 16 * 1024**2
 
 
 @dataclass(frozen=True)
@@ -41,14 +40,11 @@ class Member:
 
     def read(self) -> bytes:
         check_size(self.size, Path(self.source))
-        content = bytearray()
         with self.open() as (stream, _):
-            while piece := stream.read(_PIECE):
-                content += piece
-                check_size(len(content), Path(self.source))
+            content = read_bounded(stream, Path(self.source))
         if not content or content.isspace():
             raise InputError(f"{self.source} is empty. Download or export it again.")
-        return bytes(content)
+        return content
 
 
 def members(path: FilePath) -> list[Member]:

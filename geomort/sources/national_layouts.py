@@ -181,11 +181,10 @@ def _keys(table: Table) -> pd.DataFrame:
 
 
 def _ages(table: Table, column: str) -> pd.DataFrame:
-    codes, labels = pd.factorize(table.text(column))
-    first, last = np.array([parse_age_band(label) or (-1, -2) for label in labels])[codes].T
-    wrong = (first != last) & (last != OLDEST_AGE)
-    table.refuse(column, pd.Series(wrong), "is not a single age such as 65, or a last age such as 90+.")
-    return pd.DataFrame({"age": first, "is_open": first != last}, table.frame.index)
+    first, last = table.age_bands(column)
+    wrong = first.isna() | ((first != last) & (last != OLDEST_AGE))
+    table.refuse(column, wrong, "is not a single age such as 65, or a last age such as 90+.")
+    return pd.DataFrame({"age": first, "is_open": first != last})
 
 
 def _refuse_repeats(table: Table, keys: pd.DataFrame) -> None:

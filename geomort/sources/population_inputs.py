@@ -70,7 +70,7 @@ def _read_one(source: TableSource, rename: Mapping[str, str], sheet: str | None)
     else:
         content = read_bytes(source)
         if is_workbook(content) and is_projection(book := Workbook(content, str(source))):
-            return read_projection(book).assign(simulated=False)
+            return read_projection(book)
         table = parse_table(content, str(source), [*_SPELLINGS, *rename], sheet)
     inputs = recognise(table, {given: name for given, name in rename.items() if table.find(given)})
     if inputs is None:

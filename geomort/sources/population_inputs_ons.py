@@ -30,7 +30,7 @@ def read_projection(book: Workbook) -> pd.DataFrame:
             _rows("mortality", mortality / 100_000),
             migration(arriving.index.to_frame(), arriving, leaving, within_uk, projected=True),
         ]
-    )
+    ).assign(simulated=False)
 
 
 def _rows(measure: str, grid: pd.DataFrame) -> pd.DataFrame:

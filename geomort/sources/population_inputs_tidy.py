@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pandas as pd
 
-from geomort.tables.ranges import parse_age_band
 from geomort.tables.table import Table
 
 COLUMNS = ["measure", "year", "sex", "age", "value", "projected"]
@@ -45,10 +44,8 @@ def years(table: Table) -> pd.Series:
 
 def ages(table: Table) -> pd.Series:
     """Single ages. The oldest may be open, as in 90+."""
-    labels = table.text("age")
-    bands = labels.map({label: parse_age_band(label) for label in labels.unique()})
-    table.refuse("age", bands.isna(), "is not an age. Correct it or remove the row.")
-    first, last = (bands.str[end].astype(int) for end in (0, 1))
+    first, last = table.age_bands("age")
+    table.refuse("age", first.isna(), "is not an age. Correct it or remove the row.")
     table.refuse("age", (first != last) & (first < first.max()), "is a band. Give single years of age.")
     return first.rename("age")
 

@@ -66,7 +66,7 @@ def read_bytes(path: FilePath) -> bytes:
     try:
         content = file.read_bytes()
         if content.startswith(b"\x1f\x8b"):
-            content = _read_bounded(gzip.GzipFile(fileobj=io.BytesIO(content)), file)
+            content = read_bounded(gzip.GzipFile(fileobj=io.BytesIO(content)), file)
         if content.startswith(b"PK"):
             content = _unzip(content, file)
     except (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile) as error:
@@ -85,7 +85,7 @@ def check_size(size: int, file: Path) -> None:
         )
 
 
-def _read_bounded(stream: IO[bytes] | gzip.GzipFile, file: Path) -> bytes:
+def read_bounded(stream: IO[bytes] | gzip.GzipFile, file: Path) -> bytes:
     content = io.BytesIO()
     while piece := stream.read(_PIECE):
         content.write(piece)
@@ -110,7 +110,7 @@ def _unzip(content: bytes, file: Path) -> bytes:
             raise InputError(f"{file} needs a password. Unzip it and give the file inside.")
         try:
             with archive.open(tables[0]) as member:
-                return _read_bounded(member, file)
+                return read_bounded(member, file)
         except NotImplementedError as error:
             raise InputError(f"{file} cannot be unpacked ({error}). Unzip it first.") from error
 

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import NoReturn
 
+import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, counted, listing
 from geomort.tables.dates import EXCEL_1900, DateStyle, order_proofs, parse_dates
 from geomort.tables.numbers import decimal_votes, parse_numbers
+from geomort.tables.ranges import parse_age_band
 from geomort.tables.text import heading_key, is_blank, parse_sexes, tidy
 
 Spellings = Mapping[str, Sequence[str]]
@@ -158,6 +160,13 @@ class Table:
             column, (numbers % 1 != 0) | (numbers.abs() > 2**53), "is not a whole number. Correct it."
         )
         return numbers.astype("int64")
+
+    def age_bands(self, column: str, *, blank: bool = False) -> tuple[pd.Series, pd.Series]:
+        """Each row's first and last age. Both are NaN where the cell is no age or band."""
+        codes, labels = pd.factorize(self.text(column, blank=blank), use_na_sentinel=False)
+        bands = np.array([parse_age_band(label) or (np.nan, np.nan) for label in labels]).reshape(-1, 2)
+        first, last = (pd.Series(ages, self.frame.index) for ages in bands[codes].T)
+        return first, last
 
     def _decimal_mark(self, column: str) -> str:
         """The mark that the column proves, else that its neighbours prove, else the file's usual one."""

@@ -7,6 +7,7 @@ from geomort.geography.deprivation import IMD_CREDIT
 from geomort.geography.link import POSTCODE_CREDIT
 from geomort.scheme.experience.benchmark import position
 from geomort.scheme.experience.findings import Experience
+from geomort.scheme.experience.results import LEVEL
 from geomort.views.exhibits import Columns, TableView, opening, table_view
 from geomort.views.link_text import match_sentence
 
@@ -38,7 +39,7 @@ def conclusion(study: Experience) -> list[str]:
     for factor, names in _FACTORS.items():
         if p_values := [test.p_value for test in study.tests if test.name in names]:
             # Bonferroni's correction, since each factor has up to four tries.
-            (found if min(p_values) * len(p_values) <= 0.05 else absent).append(factor)
+            (found if min(p_values) * len(p_values) <= LEVEL else absent).append(factor)
     verdicts = [
         *([f"This scheme's death rates vary with {_joined(found, 'and')}."] if found else []),
         *(
