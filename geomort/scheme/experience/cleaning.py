@@ -27,8 +27,10 @@ class StudyRules:
     """`id` merges rows with one id, sex and birth date. `details` also merges on sex, postcode and dates."""
 
     def __post_init__(self) -> None:
-        if unknown := [name for name in self.types if name not in STUDIED_KINDS] or not self.types:
-            raise InputError(f"Choose the types to study from {', '.join(STUDIED_KINDS)}, not {unknown}.")
+        unknown = [repr(name) for name in self.types if name not in STUDIED_KINDS]
+        if unknown or not self.types:
+            given = f"not {listing(unknown)}" if unknown else "and give at least one"
+            raise InputError(f"Choose the types to study from {', '.join(STUDIED_KINDS)}, {given}.")
         if self.merge not in MERGE_RULES:
             raise InputError(f"Duplicates are merged by {listing(MERGE_RULES)}, not {self.merge!r}.")
 

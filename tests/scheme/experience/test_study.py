@@ -61,6 +61,12 @@ def test_limits_can_be_changed(tmp_path):
     assert "".join(study.lives["id"]) == "abceij"
 
 
+@pytest.mark.parametrize(("types", "ending"), [((), "give at least one"), (("pensoner",), "not 'pensoner'")])
+def test_types_that_cannot_be_studied_are_refused(types, ending):
+    with pytest.raises(geomort.InputError, match=f"types to study from pensioner.*{ending}"):
+        StudyRules(types=types)
+
+
 def test_tests_without_their_data_are_skipped_and_the_rest_run(scheme):
     study = geomort.experience(scheme, years=YEARS, settings=QUICK)
     assert {"region", "north_south", "index", "index_trend", "pension_amount"} <= {
