@@ -34,40 +34,42 @@ def _joined(words: list[str], last: str) -> str:
 
 
 def conclusion(study: Experience) -> list[str]:
+    levels = [_level(study, sex) for sex in study.ratings.index]
+    return [opening(_verdict(study), study.simulated), _size(study), *levels]
+
+
+def _verdict(study: Experience) -> str:
     found: list[str] = []
     absent: list[str] = []
     for factor, names in _FACTORS.items():
         if p_values := [test.p_value for test in study.tests if test.name in names]:
             # Bonferroni's correction, since each factor has up to four tries.
             (found if min(p_values) * len(p_values) <= LEVEL else absent).append(factor)
-    verdicts = [
-        *([f"This scheme's death rates vary with {_joined(found, 'and')}."] if found else []),
-        *(
-            [f"There is no clear evidence that death rates vary with {_joined(absent, 'or')}."]
-            if absent
-            else []
-        ),
-    ]
-    (first, last), (youngest, oldest), deaths = study.years, study.ages, int(study.exposure.deaths.sum())
-    size = (
+    sentences = []
+    if found:
+        sentences.append(f"This scheme's death rates vary with {_joined(found, 'and')}.")
+    if absent:
+        sentences.append(f"There is no clear evidence that death rates vary with {_joined(absent, 'or')}.")
+    return " ".join(sentences) or "The data allows no test of place or pension."
+
+
+def _size(study: Experience) -> str:
+    (first, last), (youngest, oldest) = study.years, study.ages
+    deaths = int(study.exposure.deaths.sum())
+    caution = " That is too few to find any but a large effect." if deaths < _FEW_DEATHS else ""
+    return (
         f"The study has {counted(deaths, 'death')} in {study.exposure.exposure.sum():,.0f} years of life, "
-        "at ages "
-        f"{youngest}-{oldest} in {first}-{last}."
-        + " That is too few to find any but a large effect."
-        * (deaths < _FEW_DEATHS)
+        f"at ages {youngest}-{oldest} in {first}-{last}.{caution}"
     )
-    opener = " ".join(verdicts) or "The data allows no test of place or pension."
-    return [opening(opener, study.simulated), size, *(_level(study, sex) for sex in study.ratings.index)]
 
 
 def _level(study: Experience, sex: str) -> str:
     row = study.ratings.loc[sex]
     among = f" Their mortality is {position(study.deciles[sex])}." if sex in study.deciles else ""
     return (
-        f"For {sex}s, postcodes suggest {row['postcode_rating']:.0%} of "
-        "England's death rates and the scheme's own "
-        f"deaths {row['own_rating']:.0%}. With {row['credibility']:.0%} credibility the recommendation is "
-        f"{row['recommended_rating']:.0%}.{among}"
+        f"For {sex}s, postcodes suggest {row['postcode_rating']:.0%} of England's death rates and the "
+        f"scheme's own deaths {row['own_rating']:.0%}. With {row['credibility']:.0%} credibility the "
+        f"recommendation is {row['recommended_rating']:.0%}.{among}"
     )
 
 
