@@ -30,16 +30,14 @@ GRADIENT_YEARS, BASE_YEARS = (2013, 2018), (2016, 2018)
 BASIS = geomort.Basis(
     years=(2013, 2015),
     notes=(
-        "The index rests on observed deaths of 2013-15 in 6,791 MSOAs, of all ages and both sexes. "
-        "It is evaluated "
-        "at each LSOA's own covariates and location; deaths are not known by LSOA, "
-        "so the crude ratio is the MSOA's. The age and sex gradient is "
-        "calibrated apart, to ONS's deaths by deprivation decile for 2013-18.",
-        "Deaths and populations: Office for National Statistics. Covariates: "
-        "English Indices of Deprivation 2019, "
-        "Ministry of Housing, Communities and Local Government. Both under the Open Government Licence v3.0. "
-        "Care-home beds of 2022: a third party's totals, "
-        "apparently from the Care Quality Commission's directory.",
+        "The index rests on observed deaths of 2013-15 in 6,791 MSOAs, of all ages and both sexes. It is "
+        "evaluated at each LSOA's own covariates and location; deaths are not known by LSOA, so the crude "
+        "ratio is the MSOA's. The age and sex gradient is calibrated apart, to ONS's deaths by deprivation "
+        "decile for 2013-18.",
+        "Deaths and populations: Office for National Statistics. Covariates: English Indices of Deprivation "
+        "2019, Ministry of Housing, Communities and Local Government. Both under the Open Government Licence "
+        "v3.0. Care-home beds of 2022: a third party's totals, apparently from the Care Quality Commission's "
+        "directory.",
     ),
 )
 

@@ -126,9 +126,8 @@ def _changed(fund: "Fund", text: str) -> "Fund":
                 changes[_SETTINGS[_SETTINGS.index(name)].replace("-", "_")] = float(value)
         except ValueError:
             raise InputError(
-                f"--compare cannot read {item!r}. Give mean-reversion, no-mean-reversion, "
-                "or a number for any "
-                f"of {', '.join(_SETTINGS)}, as in equity=0.25."
+                f"--compare cannot read {item!r}. Give mean-reversion, no-mean-reversion, or a number for "
+                f"any of {', '.join(_SETTINGS)}, as in equity=0.25."
             ) from None
     return replace(fund, **changes)
 

@@ -36,10 +36,9 @@ _SPELLINGS = {
     "northing": ["northings", "north", "y"],
 }
 POSTCODE_CREDIT = (
-    "Postcodes: Office for National Statistics, licensed under the Open Government Licence v3.0. "
-    "Contains OS data "
-    "© Crown copyright and database right 2022. Contains Royal Mail data © Royal Mail copyright and database "
-    "right 2022."
+    "Postcodes: Office for National Statistics, licensed under the Open Government Licence v3.0. Contains OS "
+    "data © Crown copyright and database right 2022. Contains Royal Mail data © Royal Mail copyright and "
+    "database right 2022."
 )
 
 

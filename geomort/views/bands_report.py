@@ -20,9 +20,8 @@ def conclusion(runs: Sequence[FitRun]) -> list[str]:
         table.loc[name] for name in (table["inequality"].idxmax(), table["inequality"].idxmin())
     )
     lines = [
-        f"Mortality in the highest tenth of areas is from {narrowest['inequality']:.1f} "
-        "times that in the lowest "
-        f"({narrowest['label']}) to {widest['inequality']:.1f} times ({widest['label']})."
+        f"Mortality in the highest tenth of areas is from {narrowest['inequality']:.1f} times that in the "
+        f"lowest ({narrowest['label']}) to {widest['inequality']:.1f} times ({widest['label']})."
     ]
     if len(periods):
         wider = int((periods["inequality_later"] > periods["inequality_earlier"]).sum())

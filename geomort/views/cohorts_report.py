@@ -81,13 +81,11 @@ def cohorts_report(study: CohortStudy) -> Report:
             Section("An ageing population", _ageing_charts(study)),
         ],
         method=[
-            "The criteria are those of MacMinn, Ostaszewski, Thiagarajah and Weber, "
-            "and the smoothing is Willets'. "
-            "A cohort must beat both neighbours at the same age, at over half of the ages, and be seen at "
-            f"{FEWEST_AGES} or more. With few ages that can happen by chance.",
-            "Definition 2 uses each cohort's own life expectancy, "
-            "to the last age that its neighbours have also "
-            "reached. That moves together at all ages, so the definition selects many cohorts.",
+            "The criteria are those of MacMinn, Ostaszewski, Thiagarajah and Weber, and the smoothing is "
+            "Willets'. A cohort must beat both neighbours at the same age, at over half of the ages, and be "
+            f"seen at {FEWEST_AGES} or more. With few ages that can happen by chance.",
+            "Definition 2 uses each cohort's own life expectancy, to the last age that its neighbours have "
+            "also reached. That moves together at all ages, so the definition selects many cohorts.",
             "With period rates a cohort is a diagonal, year less age. Errors in the estimated population of "
             "cohorts born when births changed sharply, such as 1919-21 and 1946, can make them look select.",
             f"Annuities are paid yearly in advance from 65 until 100, at {study.interest:.1%} interest.",

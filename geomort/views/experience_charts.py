@@ -36,9 +36,8 @@ def rate_charts(study: Experience) -> list[Chart]:
             _by_age(by_age, study, sex)
             _by_year(by_year, study, sex)
         caption = (
-            "Above, all years together, with the benchmark weighted like the scheme. Below, "
-            "standardised for age, "
-            "with the scheme's 95% interval."
+            "Above, all years together, with the benchmark weighted like the scheme. Below, standardised for "
+            "age, with the scheme's 95% interval."
         )
         return [finish(figure, caption)]
 

@@ -24,10 +24,9 @@ def experience_report(study: Experience) -> Report:
         for sex, (lower, upper) in study.pension_thresholds.items()
     ]
     pensions = (
-        "Members who retired on the first of a month mostly came from active service, "
-        "so their pension says more "
-        "about their means. Groups 1A to 1C are their thirds by pension, smallest first. "
-        "Group 2 retired on other days."
+        "Members who retired on the first of a month mostly came from active service, so their pension says "
+        "more about their means. Groups 1A to 1C are their thirds by pension, smallest first. Group 2 "
+        "retired on other days."
     )
     return Report(
         title="Scheme mortality experience",
@@ -59,16 +58,13 @@ def experience_report(study: Experience) -> Report:
             Section("Retirements", retirement_charts.retirement_charts(study.lives, study.years[0])),
         ],
         method=[
-            "The framework is that of Cairns, Blake, Dowd, Coughlan, Jones and Rowney. "
-            "Exposure is counted in days, "
-            "from retirement to death or exit, both included. "
-            "Group X is everyone not linked to an English LSOA.",
-            "Each test is a likelihood ratio at the 5% level. Where cells have few deaths, "
-            "its critical value and "
-            "p-value come from simulation, and the chi-squared p-value is only for comparison. "
-            "One test in twenty "
-            "is significant by chance, so the opening sentence allows for "
-            "the number of tests of each factor.",
+            "The framework is that of Cairns, Blake, Dowd, Coughlan, Jones and Rowney. Exposure is counted "
+            "in days, from retirement to death or exit, both included. Group X is everyone not linked to an "
+            "English LSOA.",
+            "Each test is a likelihood ratio at the 5% level. Where cells have few deaths, its critical "
+            "value and p-value come from simulation, and the chi-squared p-value is only for comparison. One "
+            "test in twenty is significant by chance, so the opening sentence allows for the number of tests "
+            "of each factor.",
         ],
         data=data_notes(study),
         simulated=study.simulated,
@@ -89,9 +85,8 @@ def _recommendation(study: Experience) -> list[str | TableView]:
         table_view(
             study.ratings, columns, f"As a percentage of England's rates in the same years, {weights}."
         ),
-        "base_table.csv holds only the part that postcodes do not explain. "
-        "Give it to geomort profile or lookup "
-        "with --base-table, and they apply each member's postcode on top.",
+        "base_table.csv holds only the part that postcodes do not explain. Give it to geomort profile or "
+        "lookup with --base-table, and they apply each member's postcode on top.",
     ]
 
 

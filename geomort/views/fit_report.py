@@ -30,12 +30,11 @@ def conclusion(run: FitRun) -> list[str]:
     checks, index = run.fitted.diagnostics, run.index.table["index"]
     low, high = index.quantile([0.05, 0.95])
     lines = [
-        f"{'Simulated data: n' if run.basis.simulated else 'N'}ine areas in "
-        f"ten have mortality between {low:.0%} and "
-        f"{high:.0%} of the average.",
-        f"Areas' characteristics account for {1 - checks.location_share:.1%} of the fitted variation, "
-        "and location "
-        f"for {checks.location_share:.1%}. The covariate that matters most is {checks.importance.idxmax()}.",
+        f"{'Simulated data: n' if run.basis.simulated else 'N'}ine areas in ten have mortality between "
+        f"{low:.0%} and {high:.0%} of the average.",
+        f"Areas' characteristics account for {1 - checks.location_share:.1%} of the fitted variation, and "
+        f"location for {checks.location_share:.1%}. The covariate that matters most is "
+        f"{checks.importance.idxmax()}.",
     ]
     if len(checks.regions) > 1:
         spans = [
@@ -198,8 +197,7 @@ def _covariates(fitted: RiskFit) -> list[Chart | TableView]:
 def _dispersion(fitted: RiskFit) -> str:
     checks = fitted.diagnostics
     return (
-        f"Deaths vary about the fit {checks.dispersion:.2f} times as much as Poisson counts would. "
-        "Areas' true risks "
-        f"differ from the model's by about {checks.unexplained_sd:.1%}, apart from error in estimating it. "
-        "The 95% intervals allow for both."
+        f"Deaths vary about the fit {checks.dispersion:.2f} times as much as Poisson counts would. Areas' "
+        f"true risks differ from the model's by about {checks.unexplained_sd:.1%}, apart from error in "
+        "estimating it. The 95% intervals allow for both."
     )

@@ -85,13 +85,10 @@ def expectancy_tables(expectancy: pd.DataFrame) -> list[TableView]:
 def forecast_report(result: Forecast, expectancy: pd.DataFrame) -> Report:
     training, (youngest, falls) = result.training, _improvement(result)
     network = (
-        f"The network is Werpachowska's: {training.inputs} past log rates "
-        "of one age go in and the next comes out. "
-        f"Each of {training.networks} networks had {training.steps:,} steps "
-        f"of RMSProp on a {training.recursion}-year "
-        "recursive loss, without ages 2, 7, 12 and so on. The forecast is their median."
-        + " Inputs were centred on their own mean, which the paper does not do."
-        * training.centred
+        f"The network is Werpachowska's: {training.inputs} past log rates of one age go in and the next "
+        f"comes out. Each of {training.networks} networks had {training.steps:,} steps of RMSProp on a "
+        f"{training.recursion}-year recursive loss, without ages 2, 7, 12 and so on. The forecast is their "
+        "median." + " Inputs were centred on their own mean, which the paper does not do." * training.centred
     )
     classical = "The forecast starts from the level of the last three years, and its band is a random walk's."
     return Report(
@@ -112,9 +109,8 @@ def forecast_report(result: Forecast, expectancy: pd.DataFrame) -> Report:
         ],
         method=[
             network if result.model == "neural" else classical,
-            "Life expectancies and survival curves hold the rates level outside the table's years, "
-            "and extend "
-            "them to age 120 along a logistic curve.",
+            "Life expectancies and survival curves hold the rates level outside the table's years, and "
+            "extend them to age 120 along a logistic curve.",
         ],
         data=[RATES_CREDIT],
         simulated=result.simulated,

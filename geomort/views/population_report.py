@@ -80,14 +80,12 @@ def population_report(result: PopulationProjection) -> Report:
         ],
         method=[
             "Each person has a birth date, a sex and a citizenship, and each year may die, give birth, "
-            "emigrate or "
-            "naturalise. Immigrants arrive at random. The scenarios follow Werpachowska; "
-            "the simulator is our own.",
+            "emigrate or naturalise. Immigrants arrive at random. The scenarios follow Werpachowska; the "
+            "simulator is our own.",
             "Bands hold 95% of single runs. They show the noise of a sample, "
             "and not doubt about the assumptions.",
-            "Published migration is not split by age and citizenship together, "
-            "so who moves under each scenario "
-            "rests on assumptions. geomort population --templates writes them out to read and edit.",
+            "Published migration is not split by age and citizenship together, so who moves under each "
+            "scenario rests on assumptions. geomort population --templates writes them out to read and edit.",
         ],
         data=[] if result.simulated else ["ONS's inputs are under the Open Government Licence v3.0."],
         simulated=result.simulated,

@@ -115,16 +115,13 @@ def profile_report(result: Profile, atlas: Atlas) -> Report:
             Section("Postcodes", [status_table(linked.statuses(), "Members"), matched, *linked.notes()]),
         ],
         method=[
-            "Each member's force of mortality is the base table's times a relative risk. "
-            "That is the index of the "
-            "member's neighbourhood raised to a power, which shrinks with age and differs by sex.",
+            "Each member's force of mortality is the base table's times a relative risk. That is the index "
+            "of the member's neighbourhood raised to a power, which shrinks with age and differs by sex.",
             *result.basis.describe(),
-            "A postcode says nothing of pension size, occupation or health, "
-            "and pensioners often outlive their "
-            "neighbours. Test the level against the scheme's own deaths with geomort experience.",
-            f"Groups of under {result.min_count} members are shown as a dash, "
-            "with any others that would give "
-            "them away. members.csv is personal data, and nothing in it is suppressed.",
+            "A postcode says nothing of pension size, occupation or health, and pensioners often outlive "
+            "their neighbours. Test the level against the scheme's own deaths with geomort experience.",
+            f"Groups of under {result.min_count} members are shown as a dash, with any others that would "
+            "give them away. members.csv is personal data, and nothing in it is suppressed.",
         ],
         data=[
             *result.basis.ratings.index.basis.notes,

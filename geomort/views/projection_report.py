@@ -26,16 +26,13 @@ def conclusion(result: Projection) -> list[str]:
     )
     return [
         opening(
-            f"Death rates at ages {youngest}-{oldest} {'fell' if average >= 0 else 'rose'} "
-            f"by {abs(average):.1%} "
-            f"a year from {first} to {last}.",
+            f"Death rates at ages {youngest}-{oldest} {'fell' if average >= 0 else 'rose'} by "
+            f"{abs(average):.1%} a year from {first} to {last}.",
             facts["simulated"],
         ),
         f"Improvement was {rates[youngest]:.1%} a year at {youngest} and {rates[oldest]:.1%} at {oldest}. "
-        "The "
-        f"drift of the level is {facts['drift']:.4f}, with a 95% interval from {lowest:.3f} to {highest:.3f}."
-        + f" {listing(result.left_out)} left out."
-        * bool(result.left_out),
+        f"The drift of the level is {facts['drift']:.4f}, with a 95% interval from {lowest:.3f} to "
+        f"{highest:.3f}." + f" {listing(result.left_out)} left out." * bool(result.left_out),
         f"The projection to {last + settings.horizon} {future}.",
     ]
 
@@ -73,12 +70,11 @@ def projection_report(result: Projection) -> Report:
             Section("The fitted model", [_parameter_charts(result)]),
         ],
         method=[
-            "The CBDX model of Dowd, Cairns and Blake is fitted by Poisson likelihood. "
-            "Its two period effects "
-            "follow a random walk, and the fans allow for both its shocks and the uncertainty in its drift.",
-            "Convergence to the long-term rate is in the style of the CMI's, "
-            "but is not the CMI model and uses "
-            "none of its tables. It moves the centre of the fan, and not its width.",
+            "The CBDX model of Dowd, Cairns and Blake is fitted by Poisson likelihood. Its two period "
+            "effects follow a random walk, and the fans allow for both its shocks and the uncertainty in its "
+            "drift.",
+            "Convergence to the long-term rate is in the style of the CMI's, but is not the CMI model and "
+            "uses none of its tables. It moves the centre of the fan, and not its width.",
             "Rates are standardised to the European Standard Population of 2013.",
         ],
         data=[f"Rates: {listing(result.standardised['population'].unique(), 20)}.", RATES_CREDIT],

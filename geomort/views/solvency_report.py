@@ -32,8 +32,8 @@ def solvency_report(result: Solvency) -> Report:
     years = outcome.by_year.index
     longevity = (
         f"Longevity risk is {SCENARIOS} futures of the CBDX model about the basis's own mortality, "
-        "independent of "
-        "markets. It covers the trend, and not the chance of who dies when, which matters in a small scheme."
+        "independent of markets. It covers the trend, and not the chance of who dies when, which matters in "
+        "a small scheme."
     )
     return Report(
         title="Solvency",
@@ -53,9 +53,8 @@ def solvency_report(result: Solvency) -> Report:
             Section("What it must pay", [_run_off_chart(outcome)]),
         ],
         method=[
-            "The model is that of Miles and Sefton. "
-            f"Equities return {fund.equity_mean:.1%} a year above inflation "
-            f"on average, lognormally, with a deviation of {fund.volatility:.1%}. {returns}",
+            f"The model is that of Miles and Sefton. Equities return {fund.equity_mean:.1%} a year above "
+            f"inflation on average, lognormally, with a deviation of {fund.volatility:.1%}. {returns}",
             "The mix is restored every year. No one reacts to a deficit or a surplus, "
             "and no new pensions accrue."
             + f" {amount(fund.contribution)} is paid in for {fund.contribution_years} years."

@@ -60,9 +60,9 @@ def conclusion(result: Solvency) -> list[str]:
     sentences.append(" ".join(ends))
     if required:
         sentences.append(
-            f"For a chance of {result.target:.1%} it would need assets of {amount(required['assets'])}, "
-            "or else a "
-            f"contribution of {amount(required['contribution'])} a year for {fund.contribution_years} years."
+            f"For a chance of {result.target:.1%} it would need assets of {amount(required['assets'])}, or "
+            f"else a contribution of {amount(required['contribution'])} a year for {fund.contribution_years} "
+            "years."
         )
     if result.steps:
         moves = (100 * np.diff([step.probability for step in result.steps.values()])).round(1) + 0.0
