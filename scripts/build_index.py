@@ -8,10 +8,10 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import minimize
 
 import geomort
-from geomort.life import mortality
 from geomort.life.graduation import graduate
 from geomort.pricing import gradient
 from geomort.risk.index import BUNDLED_FOLDER
+from geomort.sources.national import mortality
 from geomort.tables.text import SEXES
 from scripts import england
 from scripts.runner import ROOT

@@ -3,7 +3,7 @@
 import pandas as pd
 
 import geomort
-from geomort.life.history import BUNDLED_FILE, FITTED_AGES
+from geomort.trends.history import BUNDLED_FILE, FITTED_AGES
 from scripts.runner import ROOT, real_data
 
 if __name__ == "__main__":

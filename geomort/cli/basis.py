@@ -45,8 +45,8 @@ class BasisFlags:
 
     def load(self) -> "PricingBasis":
         from geomort.life.annuity import AnnuityTerms
-        from geomort.life.mortality import load_mortality
         from geomort.pricing.basis import pricing_basis
+        from geomort.sources.national.mortality import load_mortality
         from geomort.tables.dates import parse_date
 
         return pricing_basis(

@@ -22,10 +22,10 @@ def cashflows_command(
     basis: BasisFlags,
 ) -> None:
     """Project a scheme's expected payments, with each member rated by postcode."""
-    from geomort.scheme.cashflows import cashflows
+    from geomort.scheme.valuation.cashflows import cashflows
     from geomort.tables.table import labelled
     from geomort.tables.write import table_format, write_table
-    from geomort.views.cashflows_text import cashflow_blocks
+    from geomort.views.scheme.cashflows_text import cashflow_blocks
 
     if out:
         table_format(out)

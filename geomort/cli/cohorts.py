@@ -26,9 +26,14 @@ def cohorts_command(
     as_json: options.Json = False,
 ) -> None:
     """Find the birth cohorts whose mortality improved unusually, and what they cost."""
-    from geomort.life.cohorts import study_cohorts
-    from geomort.sources.national import read_rates
-    from geomort.views.cohorts_report import agreement_tables, cohorts_report, conclusion, select_table
+    from geomort.sources.national.reading import read_rates
+    from geomort.trends.cohorts import study_cohorts
+    from geomort.views.national.cohorts_report import (
+        agreement_tables,
+        cohorts_report,
+        conclusion,
+        select_table,
+    )
 
     study = study_cohorts(
         read_rates(rates, rename=options.renames(rename), sheet=sheet),

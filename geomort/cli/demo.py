@@ -22,10 +22,10 @@ def demo_command(
     from geomort.synthetic.rates import simulate_rates
     from geomort.synthetic.scheme import simulate_scheme
     from geomort.tables.write import write_table
-    from geomort.views.demo_text import next_steps, recovery_blocks
-    from geomort.views.fit_report import conclusion, fit_report
     from geomort.views.maps.output import save_map
     from geomort.views.maps.sources import load_atlas
+    from geomort.views.model.demo_text import next_steps, recovery_blocks
+    from geomort.views.model.fit_report import conclusion, fit_report
     from geomort.views.report import Section
 
     with progress_bars() as progress:
@@ -39,7 +39,7 @@ def demo_command(
         write_fit(run, folder)
         save_map(load_atlas(run.index), folder / "map.html")
         write_table(
-            run.basis.labelled(simulated.areas.round(5).reset_index()), folder / "simulated_areas.csv"
+            run.scope.labelled(simulated.areas.round(5).reset_index()), folder / "simulated_areas.csv"
         )
         write_table(simulate_scheme(seed=seed), folder / "simulated_members.csv")
         write_table(simulate_rates(seed=seed), folder / "simulated_rates.csv")

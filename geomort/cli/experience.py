@@ -53,7 +53,7 @@ def experience_command(
     """Test whether deprivation, region or pension size explains a scheme's deaths, and recommend a table."""
     from geomort.scheme.experience.cleaning import StudyRules
     from geomort.scheme.experience.study import StudySettings, experience
-    from geomort.views.experience_text import conclusion, data_notes, skipped_notes, tests_table
+    from geomort.views.scheme.experience.text import conclusion, data_notes, skipped_notes, tests_table
 
     rules = StudyRules(
         types=tuple(name.lower().replace("-", "_").replace(" ", "_") for name in options.names(types)),
@@ -80,7 +80,7 @@ def experience_command(
             progress=progress,
         )
     if out:
-        from geomort.views.experience_report import experience_report
+        from geomort.views.scheme.experience.report import experience_report
 
         tables = {
             "exposure.csv": study.exposure.to_frame(),

@@ -103,14 +103,20 @@ def write_fit(run: "FitRun", folder: Path) -> None:
     from geomort.risk.stored import save_fit
     from geomort.tables.write import write_table
 
-    save_fit(run.fitted, folder, predicted=run.predicted, basis=run.basis)
+    save_fit(run.fitted, folder, predicted=run.predicted, basis=run.scope)
     for name, table in (("risk.csv", run.fitted.table), ("predicted.csv", run.predicted)):
         if table is not None:
-            write_table(run.basis.labelled(table.reset_index()), folder / name)
+            write_table(run.scope.labelled(table.reset_index()), folder / name)
 
 
 def _finish_one(run: "FitRun", out: Path | None, as_json: bool) -> None:
-    from geomort.views.fit_report import conclusion, deviance_table, fit_notes, fit_report, region_tables
+    from geomort.views.model.fit_report import (
+        conclusion,
+        deviance_table,
+        fit_notes,
+        fit_report,
+        region_tables,
+    )
 
     if out:
         with results_folder(out, run.summary(), fit_report(run)) as folder:
@@ -125,8 +131,8 @@ def _finish_several(runs: Sequence["FitRun"], out: Path | None, as_json: bool) -
     from geomort.risk.index import fit_folders
     from geomort.risk.runs import compare_periods
     from geomort.tables.output import write_json, write_text
-    from geomort.views.bands_report import bands_report, conclusion, tables
-    from geomort.views.fit_report import fit_report
+    from geomort.views.model.bands_report import bands_report, conclusion, tables
+    from geomort.views.model.fit_report import fit_report
 
     summary = {
         "fits": {run.name: run.summary() for run in runs},

@@ -38,11 +38,16 @@ def forecast_command(
     as_json: options.Json = False,
 ) -> None:
     """Forecast death rates at every age with a recurrent network, and test it against classical models."""
-    from geomort.life import neural_settings
-    from geomort.life.forecast import forecast
-    from geomort.life.generations import expectancy_by_reform
-    from geomort.sources.national import read_rates
-    from geomort.views.forecast_report import backtest_tables, conclusion, expectancy_tables, forecast_report
+    from geomort.sources.national.reading import read_rates
+    from geomort.trends import neural_settings
+    from geomort.trends.forecast import forecast
+    from geomort.trends.generations import expectancy_by_reform
+    from geomort.views.national.forecast_report import (
+        backtest_tables,
+        conclusion,
+        expectancy_tables,
+        forecast_report,
+    )
 
     training = neural_settings.preset(preset, networks=networks, steps=steps, inputs=inputs)
     with progress_bars() as progress:

@@ -27,7 +27,7 @@ def link_command(
     """Add each row's LSOA, district, region and IMD decile to a file of postcodes or points."""
     from geomort.geography.link import link
     from geomort.tables.write import csv_pieces, table_format, write_table
-    from geomort.views.link_text import match_sentence, status_table
+    from geomort.views.pricing.link_text import match_sentence, status_table
 
     if out:
         table_format(out)

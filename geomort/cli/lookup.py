@@ -26,7 +26,7 @@ def lookup_command(
     from geomort.geography.postcodes import rejoined
     from geomort.pricing.quotes import quote
     from geomort.tables.text import parse_sex
-    from geomort.views.pricing_text import basis_lines, explanations, lookup_table
+    from geomort.views.pricing.quotes_text import basis_lines, explanations, lookup_table
 
     loaded, typed = basis.load(), pd.Series(rejoined(postcodes), dtype="str")
     linked = link_postcodes(typed, imd_edition=imd)

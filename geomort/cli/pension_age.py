@@ -36,7 +36,7 @@ def pension_age_command(
     from geomort.population.pension_age import pension_age, pension_dates
     from geomort.population.timetable import CURRENT_LAW, REGIMES, find_timetable, read_timetable
     from geomort.tables.write import csv_pieces, write_table
-    from geomort.views.pension_age_text import pension_sentence, regimes_table
+    from geomort.views.national.pension_age_text import pension_sentence, regimes_table
 
     rules = read_timetable(timetable, regime=regime) if timetable else find_timetable(regime or CURRENT_LAW)
     if not _names_a_file(birth_date):

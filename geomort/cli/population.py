@@ -47,9 +47,9 @@ def population_command(
     """Simulate England and Wales person by person, and count pensioners for each person of working age."""
     from geomort.population.microsimulation import simulate_population
     from geomort.population.scenarios import ASSUMPTIONS
-    from geomort.sources.population_inputs import read_population_inputs, stored_inputs
+    from geomort.sources.population.inputs import read_population_inputs, stored_inputs
     from geomort.synthetic.population import simulate_population_inputs
-    from geomort.views.population_report import conclusion, population_report, ratio_table
+    from geomort.views.national.population_report import conclusion, population_report, ratio_table
 
     if templates:
         with whole_folder(templates) as folder:

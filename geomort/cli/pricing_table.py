@@ -27,7 +27,7 @@ def pricing_table_command(
     from geomort.pricing.tables import pricing_table
     from geomort.tables.text import parse_sex
     from geomort.tables.write import table_format, write_table
-    from geomort.views.pricing_text import bands_blocks, basis_lines
+    from geomort.views.pricing.quotes_text import bands_blocks, basis_lines
 
     table_format(out)
     priced = pricing_table(level.lower(), age=age, sex=sex, bands=bands, basis=basis.load())

@@ -24,10 +24,10 @@ def profile_command(
     basis: BasisFlags,
 ) -> None:
     """Rate a scheme's members by postcode, and value its pensions with and without the ratings."""
-    from geomort.scheme.profile import profile
+    from geomort.scheme.valuation.profile import profile
     from geomort.tables.write import write_table
     from geomort.views.maps.output import save_map
-    from geomort.views.profile_report import conclusion, profile_report, scheme_atlas, sex_table
+    from geomort.views.scheme.profile_report import conclusion, profile_report, scheme_atlas, sex_table
 
     result = profile(
         members,

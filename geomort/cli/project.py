@@ -35,9 +35,9 @@ def project_command(
     as_json: options.Json = False,
 ) -> None:
     """Measure how fast death rates have fallen, and project them."""
-    from geomort.life.projection import ProjectionSettings, project
-    from geomort.sources.national import read_rates
-    from geomort.views.projection_report import conclusion, improvement_table, projection_report
+    from geomort.sources.national.reading import read_rates
+    from geomort.trends.projection import ProjectionSettings, project
+    from geomort.views.national.projection_report import conclusion, improvement_table, projection_report
 
     settings = ProjectionSettings(
         horizon=horizon,

@@ -64,7 +64,7 @@ def solvency_command(
     """Find the chance that a fund runs out before its pensions are paid."""
     from geomort.scheme.solvency.fund import Fund
     from geomort.scheme.solvency.study import solvency
-    from geomort.views.solvency_text import comparison_tables, conclusion, exhaustion_table
+    from geomort.views.scheme.solvency_text import comparison_tables, conclusion, exhaustion_table
 
     fund = Fund(
         assets=assets,
@@ -96,7 +96,7 @@ def solvency_command(
     if not result.cashflows and (basis != BasisFlags() or longevity_rates):
         warn(f"{payments} holds fixed payments, so the flags for mortality and pension terms have no effect.")
     if out:
-        from geomort.views.solvency_report import solvency_report
+        from geomort.views.scheme.solvency_report import solvency_report
 
         save(
             out,

@@ -5,6 +5,7 @@ import pandas as pd
 from geomort.bundled import bundled_path
 from geomort.errors import InputError
 from geomort.geography.regions import region_of
+from geomort.nations import ENGLAND
 from geomort.sources.store import Store
 
 AREA_COLUMNS = ["name", "msoa", "district", "district_name", "region", "latitude", "longitude", "rural_urban"]
@@ -22,7 +23,7 @@ def area_table(level: str = "lsoa11", store: Store | None = None) -> pd.DataFram
     added = store.read("boundaries_lsoa21", ["area"]) if added is None else added
     if added is None:
         raise InputError("Nothing is known of the 2021 LSOAs. Add their lookup with geomort data add.")
-    added = added[added["area"].str.startswith("E")].set_index("area").reindex(columns=AREA_COLUMNS)
+    added = added[ENGLAND.holds(added["area"])].set_index("area").reindex(columns=AREA_COLUMNS)
     added["region"] = added["region"].astype("str").fillna(region_of(added["district"].astype("str")))
     # An LSOA keeps its 2011 code only if it is the same area, but its MSOA may have changed.
     known = bundled if level == "lsoa11" else bundled.reindex(added.index).drop(columns="msoa")

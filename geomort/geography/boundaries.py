@@ -10,6 +10,7 @@ import shapely
 from geomort.bundled import bundled_path
 from geomort.errors import InputError
 from geomort.geography.areas import area_table
+from geomort.nations import ENGLAND
 from geomort.sources.store import Store
 
 NATIONAL_GRID, DEGREES = "EPSG:27700", "EPSG:4326"
@@ -34,7 +35,7 @@ def load_boundaries(level: str = "lsoa11", store: Store | None = None) -> gpd.Ge
             "These are 2021 LSOAs, and only the 2011 boundaries are bundled. Get the 2021 ones with "
             "geomort data fetch boundaries_lsoa21, or add a file of them with geomort data add."
         )
-    english = added[added["area"].str.startswith("E")].set_index("area")
+    english = added[ENGLAND.holds(added["area"])].set_index("area")
     shapes = repaired(gpd.GeoSeries.from_wkb(english["geometry"], crs=DEGREES).to_crs(NATIONAL_GRID))
     if level == "lsoa11":
         shapes = pd.concat([shapes, _bundled().drop(shapes.index, errors="ignore")]).sort_index()

@@ -5,10 +5,9 @@ from functools import cache
 import pandas as pd
 
 from geomort.bundled import bundled_path
+from geomort.nations import ENGLAND, SOUTH
 
-NORTH = ("North East", "North West", "Yorkshire and The Humber", "East Midlands", "West Midlands")
-SOUTH = ("East of England", "London", "South East", "South West")
-REGIONS = NORTH + SOUTH
+REGIONS = ENGLAND.regions
 GROUP_X = "X"
 """Everyone who is not linked to an English LSOA."""
 

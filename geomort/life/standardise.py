@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from geomort.sources.rates import Surface
+from geomort.life.rates import Surface
 
 _STARTS = [0, 1, *range(5, 100, 5), 100]
 _PEOPLE = [

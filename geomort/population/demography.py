@@ -26,7 +26,7 @@ _INFANT_DEATHS_BY_MID_YEAR = 0.85
 
 @dataclass(frozen=True)
 class Demography:
-    """`years` are the mid-years simulated. `basis` says what each flow rests on in all but the last."""
+    """`years` are the mid-years simulated. `origins` says what each flow rests on in all but the last."""
 
     years: range
     start: np.ndarray
@@ -35,13 +35,13 @@ class Demography:
     """By year and the mother's age at the birth."""
     immigration: np.ndarray
     emigration: np.ndarray
-    basis: pd.DataFrame
+    origins: pd.DataFrame
 
 
 @dataclass(frozen=True)
 class _Filled:
     values: np.ndarray
-    basis: np.ndarray
+    origins: np.ndarray
 
 
 def assemble(inputs: pd.DataFrame, years: range, rates: pd.DataFrame | None = None) -> Demography:
@@ -62,8 +62,8 @@ def assemble(inputs: pd.DataFrame, years: range, rates: pd.DataFrame | None = No
         "immigration": immigration,
         "emigration": emigration,
     }
-    basis = pd.DataFrame({name: flow.basis for name, flow in filled.items()}, index=years[:-1])
-    _warn_of_gaps(basis)
+    origins = pd.DataFrame({name: flow.origins for name, flow in filled.items()}, index=years[:-1])
+    _warn_of_gaps(origins)
     return Demography(
         years,
         _spread_oldest(population[steps[0]], mortality.values[0]),
@@ -71,7 +71,7 @@ def assemble(inputs: pd.DataFrame, years: range, rates: pd.DataFrame | None = No
         fertility.values[:, SEXES.index("female")],
         immigration.values * (np.arange(AGES) < OLDEST_AGE),
         emigration.values,
-        basis,
+        origins,
     )
 
 
@@ -127,17 +127,17 @@ def _layers(inputs: pd.DataFrame, measure: str, absent: float = np.nan) -> dict[
 def _fill(measure: str, layers: dict[str, np.ndarray], steps: np.ndarray) -> _Filled:
     """The first layer that has a year. Other years lie on a line between their neighbours, or are held."""
     values = np.full((len(_YEARS), len(SEXES), AGES), np.nan)
-    basis = np.full(len(_YEARS), "", dtype=object)
+    origins = np.full(len(_YEARS), "", dtype=object)
     for name, grid in layers.items():
-        chosen = ~np.isnan(grid[:, 0, 0]) & (basis == "")
-        values[chosen], basis[chosen] = grid[chosen], name
-    known = np.flatnonzero(basis != "")
+        chosen = ~np.isnan(grid[:, 0, 0]) & (origins == "")
+        values[chosen], origins[chosen] = grid[chosen], name
+    known = np.flatnonzero(origins != "")
     if not len(known):
         raise InputError(f"The inputs have no {measure}. {_ADD_INPUTS}")
-    basis[basis == ""] = "interpolated"
-    basis[: known[0]], basis[known[-1] + 1 :] = (f"held at {_YEARS[known[end]]}" for end in (0, -1))
+    origins[origins == ""] = "interpolated"
+    origins[: known[0]], origins[known[-1] + 1 :] = (f"held at {_YEARS[known[end]]}" for end in (0, -1))
     filled = np.apply_along_axis(lambda series: np.interp(steps, known, series), 0, values[known])
-    return _Filled(filled, basis[steps])
+    return _Filled(filled, origins[steps])
 
 
 def _mortality(
@@ -153,8 +153,8 @@ def _mortality(
     filled = _fill("mortality", {name: _close(grid) for name, grid in layers.items()}, steps)
     covered = ~np.isnan(forecast[steps])
     filled.values[covered] = forecast[steps][covered]
-    filled.basis[covered.any(axis=(1, 2))] = "partly from the rates"
-    filled.basis[whole[steps, 0, 0]] = "from the rates"
+    filled.origins[covered.any(axis=(1, 2))] = "partly from the rates"
+    filled.origins[whole[steps, 0, 0]] = "from the rates"
     filled.values[:, :, OLDEST_AGE] = 1
     if rates is not None and (short := steps[~whole[steps, 0, 0]] + _YEARS.start).size:
         warn(
@@ -184,7 +184,7 @@ def _match_estimates(
 ) -> None:
     """Where migration is unknown but the population is not, net migration is what death cannot explain."""
     for index, step in enumerate(steps):
-        given = {arriving.basis[index], leaving.basis[index]} & {"observed", "projected"}
+        given = {arriving.origins[index], leaving.origins[index]} & {"observed", "projected"}
         if given or np.isnan(population[step : step + 2, 0, 0]).any():
             continue
         cells = index, slice(None), _IMPLIED_AGES
@@ -192,11 +192,11 @@ def _match_estimates(
         inflow = population[step + 1][:, _IMPLIED_AGES] - survivors + leaving.values[cells]
         arriving.values[cells] = np.maximum(inflow, 0)
         leaving.values[cells] -= np.minimum(inflow, 0)
-        arriving.basis[index] = leaving.basis[index] = "net flow implied by the estimates"
+        arriving.origins[index] = leaving.origins[index] = "net flow implied by the estimates"
 
 
-def _warn_of_gaps(basis: pd.DataFrame) -> None:
-    for measure, sources in basis.items():
+def _warn_of_gaps(origins: pd.DataFrame) -> None:
+    for measure, sources in origins.items():
         invented = sources[sources.str.match("held|interpolated")]
         if len(invented) > _LONGEST_GAP:
             warn(

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, listing
+from geomort.life.rates import Rates
 from geomort.life.table import qx_from_hazard
 from geomort.population.demography import AGES, assemble
 from geomort.population.persons import EVENTS, Calendar, Run, simulate
@@ -22,8 +23,7 @@ from geomort.population.scenarios import (
 )
 from geomort.population.timetable import SCENARIOS, Timetable, find_timetable
 from geomort.progress import Progress, silent
-from geomort.sources.national import as_rates
-from geomort.sources.rates import Rates
+from geomort.sources.national.reading import as_rates
 from geomort.tables.files import FilePath
 from geomort.tables.read import TableSource
 from geomort.tables.text import SEXES
@@ -124,10 +124,10 @@ def simulate_population(
         pd.concat(dict(zip(tables, parts, strict=True)), names=["scenario"]).reset_index()
         for parts in zip(*tables.values(), strict=True)
     )
-    basis = baseline.demography.basis
+    origins = baseline.demography.origins
     simulated = bool(inputs["simulated"].any() or (forecast and forecast.simulated))
     return PopulationProjection(
-        dependency, totals, ages, basis, chosen, timetables, assumptions, persons, runs, simulated
+        dependency, totals, ages, origins, chosen, timetables, assumptions, persons, runs, simulated
     )
 
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from geomort.errors import InputError, warn
 from geomort.life.annuity import AnnuityTerms, yearly_values
-from geomort.life.mortality import Mortality, load_mortality
+from geomort.life.mortality import Mortality
 from geomort.life.table import life_expectancy, qx_from_hazard
 from geomort.pricing.ratings import Ratings, load_ratings
 from geomort.risk.index import AreaIndex
+from geomort.sources.national.mortality import load_mortality
 from geomort.tables.files import FilePath
 from geomort.tables.ranges import OLDEST_AGE
 
@@ -77,7 +78,7 @@ class PricingBasis:
         return replace(self, terms=replace(self.terms, **changes))
 
     def warn_if_other_sex(self, sexes: set[str]) -> None:
-        if (fitted := self.ratings.index.basis.sex) and sexes - {fitted}:
+        if (fitted := self.ratings.index.scope.sex) and sexes - {fitted}:
             warn(
                 f"The model was fitted to {fitted}s only. "
                 f"Its pattern is applied to {OTHER_SEX[fitted]}s as well."

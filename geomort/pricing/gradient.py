@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from geomort.bundled import bundled_path
-from geomort.life.mortality import AGES, load_mortality
+from geomort.life.mortality import AGES
 from geomort.life.table import qx_from_hazard, survival
 from geomort.risk.index import AreaIndex
+from geomort.sources.national.mortality import load_mortality
 from geomort.tables.text import SEXES
 
 BUNDLED_FILE = "lookups/gradient.csv"
@@ -47,7 +48,7 @@ def bundled_gradient(index: AreaIndex) -> Gradient:
 
 def gradient_for(index: AreaIndex) -> Gradient:
     """The bundled gradient, adapted to a user's own fit."""
-    powers = {sex: _rebased(power, sex, index.basis.ages) for sex, power in _bundled("power").items()}
+    powers = {sex: _rebased(power, sex, index.scope.ages) for sex, power in _bundled("power").items()}
     values, bounds = index.table["index"], index_bounds(index.table["index"])
     weights = index.table.get("expected", pd.Series(1.0, values.index))
     typical = np.quantile(values.clip(*bounds), _AVERAGED_QUANTILES, weights=weights, method="inverted_cdf")

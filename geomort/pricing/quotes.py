@@ -36,7 +36,7 @@ def quote(
     table = pd.concat(
         [postcode, linked.table[_PLACE_COLUMNS], rated, prices(rated["index"], age, sex, basis)], axis=1
     )
-    return basis.ratings.index.basis.labelled(table)
+    return basis.ratings.index.scope.labelled(table)
 
 
 def prices(index: pd.Series, age: int | None, sex: str | None, basis: PricingBasis) -> pd.DataFrame:

@@ -9,8 +9,8 @@ from geomort.geography.areas import area_table, rows_for
 from geomort.geography.deprivation import as_2021
 from geomort.pricing.gradient import Gradient, bundled_gradient, gradient_for
 from geomort.risk.index import AreaIndex, load_index
+from geomort.sources.areas.vintage import area_level
 from geomort.sources.store import Store
-from geomort.sources.vintage import area_level
 from geomort.tables.files import FilePath
 
 _COLUMNS = ["index", "centile", "index_lower", "index_upper", "socio_economic", "f2"]
@@ -54,7 +54,7 @@ def load_ratings(model: FilePath | AreaIndex | None = None) -> Ratings:
         index = load_index()
         return Ratings(index, bundled_gradient(index), "lsoa11", "the bundled England index")
     index = model if isinstance(model, AreaIndex) else load_index(model)
-    if index.basis.simulated:
+    if index.scope.simulated:
         warn("The model was fitted to simulated deaths, so these ratings are simulated too.")
     level = area_level(index.table.index.to_series(), source="The model")
-    return Ratings(index, gradient_for(index), level, f"your own index ({index.basis.label})")
+    return Ratings(index, gradient_for(index), level, f"your own index ({index.scope.label})")

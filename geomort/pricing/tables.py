@@ -63,13 +63,13 @@ def pricing_table(
     if level == "postcode":
         table.insert(0, "area", from_keys(table.pop("key").to_numpy()))
     if bands is None:
-        return PricingTable(basis.ratings.index.basis.labelled(table.round(6)), level, basis)
+        return PricingTable(basis.ratings.index.scope.labelled(table.round(6)), level, basis)
     table["band"], kept = best_bands(np.log(table["index"]), bands)
     groups = table.groupby("band")
     means = groups[[name for name in _BAND_MEANS if name in table]].mean()
     described = groups["index"].agg(areas="size", lowest="min", highest="max").join(means)
     table = table.join(means.add_prefix("band_"), on="band")
-    return PricingTable(basis.ratings.index.basis.labelled(table.round(6)), level, basis, described, kept)
+    return PricingTable(basis.ratings.index.scope.labelled(table.round(6)), level, basis, described, kept)
 
 
 def _lsoas(ratings: Ratings, store: Store) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from geomort.life.poisson import deviance
-from geomort.risk.sample import Stage1, Targets
+from geomort.risk.stages.sample import Stage1, Targets
 
 _MORAN_NEIGHBOURS = 8
 _IMPORTANCE_SAMPLE = 1500

@@ -23,7 +23,7 @@ MODEL_FILE, INDEX_FILE = "model.json", "index.parquet"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Basis:
+class FitScope:
     """Whose deaths an index rests on. None means both sexes, all ages or unknown years."""
 
     sex: str | None = None
@@ -41,7 +41,7 @@ class Basis:
         *,
         simulated: bool = False,
         notes: Sequence[str] = (),
-    ) -> "Basis":
+    ) -> "FitScope":
         """From the extent of some data. Ages from birth to 85 or more are all ages."""
         all_ages = ages is not None and ages[0] == 0 and ages[1] >= 85
         return cls(
@@ -61,18 +61,27 @@ class Basis:
         return ", ".join(filter(None, [sex, ages, years])) + (" (simulated)" if self.simulated else "")
 
 
+Basis = FitScope
+"""The older public name. In the code, a basis is only ever the actuary's."""
+
+
 @dataclass(frozen=True)
 class AreaIndex:
     table: pd.DataFrame
     """By area, the columns of `RiskFit.table`."""
-    basis: Basis = field(default_factory=Basis)
+    basis: FitScope = field(default_factory=FitScope)
     model: dict[str, Any] = field(default_factory=dict)
     """The covariates and settings of the fit."""
+
+    @property
+    def scope(self) -> FitScope:
+        """Whose deaths it rests on. The field `basis` is the same thing, under its older name."""
+        return self.basis
 
     def save(self, folder: FilePath) -> None:
         with whole_folder(folder) as scratch:
             write_json(
-                {"format": FORMAT, "basis": asdict(self.basis), "model": self.model}, scratch / MODEL_FILE
+                {"format": FORMAT, "basis": asdict(self.scope), "model": self.model}, scratch / MODEL_FILE
             )
             write_table(self.table.reset_index(), scratch / INDEX_FILE)
 
@@ -92,12 +101,12 @@ def load_index(folder: FilePath | None = None) -> AreaIndex:
             raise InputError(
                 f"{path} was written by a newer geomort (format {stored['format']}). Upgrade to open it."
             )
-        basis: dict[str, Any] = {
+        scope: dict[str, Any] = {
             name: tuple(value) if isinstance(value, list) else value
             for name, value in stored["basis"].items()
         }
         table = pd.read_parquet(existing_file(path / INDEX_FILE)).set_index("area")
-        return AreaIndex(table, Basis(**basis), stored["model"])
+        return AreaIndex(table, FitScope(**scope), stored["model"])
     except (json.JSONDecodeError, UnicodeError, KeyError, TypeError, OSError, pa.ArrowException) as error:
         raise InputError(f"The model in {path} is damaged ({error}). Run geomort fit again.") from error
 

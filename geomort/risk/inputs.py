@@ -6,7 +6,7 @@ import pandas as pd
 
 from geomort.errors import InputError, listing
 from geomort.risk.expected import expected_deaths
-from geomort.risk.index import Basis
+from geomort.risk.index import FitScope
 from geomort.tables.read import TableSource, open_table
 from geomort.tables.table import Table
 from geomort.tables.text import heading_key
@@ -53,7 +53,7 @@ def open_areas(
     return table
 
 
-def read_band(table: Table, covariates: Sequence[str], wanted: Basis) -> tuple[pd.DataFrame, Basis]:
+def read_band(table: Table, covariates: Sequence[str], wanted: FitScope) -> tuple[pd.DataFrame, FitScope]:
     """The frame that the model takes, indexed by area, and whose deaths it holds.
 
     `wanted` chooses among rows with exposure. Where the table has no column to choose by, it is a label.
@@ -83,13 +83,13 @@ def read_band(table: Table, covariates: Sequence[str], wanted: Basis) -> tuple[p
             raise InputError(
                 f"{table.source}: {listing(unexposed)} had deaths but no exposure. Correct that."
             )
-    basis = Basis.covering(
+    scope = FitScope.covering(
         keys["sex"].iloc[0] if "sex" in keys and keys["sex"].nunique() == 1 else wanted.sex,
         (int(keys["age"].min()), int(keys["last_age"].max())) if "age" in keys else wanted.ages,
         (int(keys["year"].min()), int(keys["year"].max())) if "year" in keys else wanted.years,
         simulated=table.is_simulated(),
     )
-    return counts.join(areas), basis
+    return counts.join(areas), scope
 
 
 def read_new_areas(
@@ -188,7 +188,7 @@ def _keys(table: Table) -> pd.DataFrame:
     return keys
 
 
-def _chosen(table: Table, keys: pd.DataFrame, wanted: Basis) -> pd.Series:
+def _chosen(table: Table, keys: pd.DataFrame, wanted: FitScope) -> pd.Series:
     chosen = pd.Series(True, keys.index)
     if wanted.sex and "sex" in keys:
         chosen &= keys["sex"] == wanted.sex

@@ -12,15 +12,16 @@ from scipy.special import ndtri
 
 from geomort.errors import InputError, listing
 from geomort.progress import Progress, silent
-from geomort.risk import diagnostics, stages
+from geomort.risk import diagnostics
 from geomort.risk.diagnostics import Diagnostics
-from geomort.risk.index import AreaIndex, Basis, centiles
+from geomort.risk.index import AreaIndex, FitScope, centiles
 from geomort.risk.inputs import open_areas, read_band, read_new_areas
-from geomort.risk.local import LocalRegression
-from geomort.risk.sample import Estimates, Sample, Stage1, Targets
 from geomort.risk.settings import FitSettings
-from geomort.risk.spatial import SpatialSmoother, on_sphere
-from geomort.risk.standardise import Standardiser, fewest_areas
+from geomort.risk.stages import fitting
+from geomort.risk.stages.local import LocalRegression
+from geomort.risk.stages.sample import Estimates, Sample, Stage1, Targets
+from geomort.risk.stages.spatial import SpatialSmoother, on_sphere
+from geomort.risk.stages.standardise import Standardiser, fewest_areas
 from geomort.tables.read import TableSource
 
 _Z_95 = ndtri(0.975)
@@ -111,7 +112,7 @@ class RiskFit:
             table["centile"] = centiles(table["index"].to_numpy(), among=self.table["index"].to_numpy())
         return table
 
-    def to_index(self, *, predicted: pd.DataFrame | None = None, basis: Basis | None = None) -> AreaIndex:
+    def to_index(self, *, predicted: pd.DataFrame | None = None, basis: FitScope | None = None) -> AreaIndex:
         """The index to price and map with: the `predicted` areas', if they outnumber the fitted ones."""
         table = predicted if predicted is not None and len(predicted) > len(self.table) else self.table
         model = {
@@ -119,7 +120,7 @@ class RiskFit:
             "neutralise": self.neutralise,
             "settings": asdict(self.settings),
         }
-        return AreaIndex(table, basis or Basis(), model)
+        return AreaIndex(table, basis or FitScope(), model)
 
     def slopes_by_stratum(self) -> pd.DataFrame:
         """The median local slope of each covariate, as a proportion of F1 for one standard deviation."""
@@ -163,7 +164,7 @@ def fit(
     Covariates in `neutralise`, such as care-home beds, count in `risk` but are held at their mean in `index`.
     """
     settings = settings or FitSettings()
-    table, _ = read_band(open_areas(areas, covariates), covariates, Basis())
+    table, _ = read_band(open_areas(areas, covariates), covariates, FitScope())
     _check_fittable(table, covariates, neutralise)
     deaths, expected = table["deaths"].to_numpy(float), table["expected"].to_numpy(float)
     standardiser = Standardiser(table, covariates, normal_scores=settings.normal_scores)
@@ -172,11 +173,11 @@ def fit(
 
     started = time.perf_counter()
     progress("Stage 1", 0, 1)
-    stage1, bandwidth = stages.fit_stage1(sample, settings, progress)
+    stage1, bandwidth = fitting.fit_stage1(sample, settings, progress)
     first = stage1.evaluate(sample.each_left_out(), variance=True)
     progress("Stage 1", 1, 1)
     between = time.perf_counter()
-    stage2 = stages.fit_stage2(_places(table), deaths, expected * first.f1, settings, progress)
+    stage2 = fitting.fit_stage2(_places(table), deaths, expected * first.f1, settings, progress)
     f2, f2_variance = stage2.f2_and_log_variance()
     progress("Stage 2", 1, 1)
     seconds = {"stage1": between - started, "stage2": time.perf_counter() - between}
@@ -242,7 +243,7 @@ def _diagnose(
     slopes = (
         diagnostics.slopes_by_difference(rough, targets) if np.isnan(first.slopes).all() else first.slopes
     )
-    in_cells = stages.uses_cells(len(areas), settings)
+    in_cells = fitting.uses_cells(len(areas), settings)
     return Diagnostics(
         deviance={
             stage: diagnostics.poisson_deviance(deaths, values)
@@ -261,6 +262,6 @@ def _diagnose(
         widened=int(first.widened.sum()),
         floored=int(first.floored.sum()),
         approximation_error=(
-            stages.approximation_error(sample, surface.stage2, first.f1, f2, settings) if in_cells else None
+            fitting.approximation_error(sample, surface.stage2, first.f1, f2, settings) if in_cells else None
         ),
     )

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError
+from geomort.life.rates import Span
 from geomort.progress import Progress, silent
-from geomort.risk.index import AreaIndex, Basis
+from geomort.risk.index import AreaIndex, FitScope
 from geomort.risk.inputs import open_areas, read_band, read_new_areas
 from geomort.risk.model import RiskFit, fit
 from geomort.risk.settings import FitSettings
 from geomort.risk.store_areas import PreparedAreas, areas_from_store
-from geomort.sources.rates import Span
 from geomort.sources.store import Store
 from geomort.tables.read import TableSource
 from geomort.tables.text import parse_sex
@@ -26,24 +26,29 @@ class FitRun:
     """A fit, whose deaths it rests on, and its values at any other areas."""
 
     fitted: RiskFit
-    basis: Basis
+    basis: FitScope
     predicted: pd.DataFrame | None = None
 
     @property
+    def scope(self) -> FitScope:
+        """Whose deaths it rests on. The field `basis` is the same thing, under its older name."""
+        return self.basis
+
+    @property
     def index(self) -> AreaIndex:
-        return self.fitted.to_index(predicted=self.predicted, basis=self.basis)
+        return self.fitted.to_index(predicted=self.predicted, basis=self.scope)
 
     @property
     def name(self) -> str:
         """Such as male_60-69_2011-2019: a folder's name."""
-        spans = ["{}-{}".format(*span) for span in (self.basis.ages, self.basis.years) if span]
-        return "_".join([self.basis.sex or "all", *spans])
+        spans = ["{}-{}".format(*span) for span in (self.scope.ages, self.scope.years) if span]
+        return "_".join([self.scope.sex or "all", *spans])
 
     def summary(self) -> dict[str, Any]:
         predicted = {} if self.predicted is None else {"predicted": len(self.predicted)}
         return {
-            "simulated": self.basis.simulated,
-            "basis": asdict(self.basis),
+            "simulated": self.scope.simulated,
+            "basis": asdict(self.scope),
             **self.fitted.summary(),
             **predicted,
         }
@@ -71,7 +76,7 @@ def fit_bands(
     choices: Iterator[tuple[Any, ...]] = itertools.product(
         *(given or [None] for given in ([*map(parse_sex, sexes)], ages, years))
     )
-    bands = [Basis(sex=sex, ages=age, years=year) for sex, age, year in dict.fromkeys(choices)]
+    bands = [FitScope(sex=sex, ages=age, years=year) for sex, age, year in dict.fromkeys(choices)]
     if areas is None:
         prepared = [areas_from_store(Store(), band, covariates, convert=convert) for band in bands]
     else:
@@ -84,7 +89,7 @@ def fit_bands(
             progress("Fits", done, len(prepared))
         fitted = fit(band.areas, band.covariates, neutralise=neutralise, settings=settings, progress=progress)
         targets = band.small_areas if new_areas is None else new_areas
-        runs.append(FitRun(fitted, band.basis, None if targets is None else fitted.predict(targets)))
+        runs.append(FitRun(fitted, band.scope, None if targets is None else fitted.predict(targets)))
     return runs
 
 
@@ -92,7 +97,7 @@ def overview(runs: Sequence[FitRun]) -> pd.DataFrame:
     """A row for each fit. `inequality` is the index of the highest tenth of areas over that of the lowest."""
     rows = {
         run.name: {
-            "label": run.basis.label,
+            "label": run.scope.label,
             "deaths": run.fitted.areas["deaths"].sum(),
             "inequality": _inequality(run),
             "location_share": run.fitted.diagnostics.location_share,
@@ -105,18 +110,18 @@ def overview(runs: Sequence[FitRun]) -> pd.DataFrame:
 
 def period_pairs(runs: Sequence[FitRun]) -> Iterator[tuple[FitRun, FitRun]]:
     """Each fit with that for the same sex and ages in the next period."""
-    groups: dict[Basis, list[FitRun]] = {}
+    groups: dict[FitScope, list[FitRun]] = {}
     for run in runs:
-        groups.setdefault(Basis(sex=run.basis.sex, ages=run.basis.ages), []).append(run)
+        groups.setdefault(FitScope(sex=run.scope.sex, ages=run.scope.ages), []).append(run)
     for group in groups.values():
-        yield from itertools.pairwise(sorted(group, key=lambda run: run.basis.years or ()))
+        yield from itertools.pairwise(sorted(group, key=lambda run: run.scope.years or ()))
 
 
 def compare_periods(runs: Sequence[FitRun]) -> pd.DataFrame:
     """How inequality moved from each period to the next, and how far the same areas stayed high or low."""
     return pd.DataFrame(
         {
-            "group": replace(earlier.basis, years=None).label,
+            "group": replace(earlier.scope, years=None).label,
             "earlier": earlier.name.rpartition("_")[2],
             "later": later.name.rpartition("_")[2],
             "inequality_earlier": _inequality(earlier),
@@ -135,7 +140,7 @@ def _inequality(run: FitRun) -> float:
 
 def _from_table(
     source: TableSource,
-    bands: list[Basis],
+    bands: list[FitScope],
     covariates: Sequence[str],
     rename: Mapping[str, str] | None,
     sheet: str | None,
@@ -147,5 +152,5 @@ def _from_table(
                 f"To fit several {field}, {table.source} needs the columns {column} and exposure."
             )
     for band in bands:
-        areas, basis = read_band(table, covariates, band)
-        yield PreparedAreas(areas, covariates, basis)
+        areas, scope = read_band(table, covariates, band)
+        yield PreparedAreas(areas, covariates, scope)

@@ -7,10 +7,10 @@ import pandas as pd
 
 from geomort.errors import InputError, counted, listing, warn
 from geomort.geography.areas import area_table
-from geomort.risk.index import Basis
+from geomort.risk.index import FitScope
 from geomort.risk.store_deaths import deaths_from_store
+from geomort.sources.areas.vintage import LEVEL_NAMES, convert_vintage
 from geomort.sources.store import Store
-from geomort.sources.vintage import LEVEL_NAMES, convert_vintage
 
 PAPER_AGE_BANDS = [(age, age + 9) for age in range(40, 90, 10)]
 DEFAULT_COVARIATES = ("old_age_income", "employment", "living_environment", "wider_barriers", "adult_skills")
@@ -33,7 +33,7 @@ _STRATA = {
 class PreparedAreas:
     areas: pd.DataFrame
     covariates: Sequence[str]
-    basis: Basis
+    scope: FitScope
     small_areas: pd.DataFrame | None = None
     """Where deaths are by MSOA, the LSOAs to evaluate the fit at."""
 
@@ -46,7 +46,7 @@ def strata(areas: pd.DataFrame) -> pd.Series:
 
 
 def areas_from_store(
-    store: Store, wanted: Basis, covariates: Sequence[str] = (), *, convert: bool = False
+    store: Store, wanted: FitScope, covariates: Sequence[str] = (), *, convert: bool = False
 ) -> PreparedAreas:
     """With no `covariates`, those of `DEFAULT_COVARIATES`. `convert` allows tables on the other census."""
     deaths = deaths_from_store(store, sex=wanted.sex, ages=wanted.ages, years=wanted.years, convert=convert)
@@ -67,8 +67,8 @@ def areas_from_store(
     if deaths.level != small_level:
         inherited = {name: details["msoa"].map(values) for name, values in own.items()}
         small_areas = _complete(small.assign(**inherited)[details["msoa"].isin(areas.index)], "LSOA")
-    basis = Basis.covering(wanted.sex, deaths.ages, deaths.years, simulated=deaths.simulated, notes=notes)
-    return PreparedAreas(areas, names, basis, small_areas)
+    scope = FitScope.covering(wanted.sex, deaths.ages, deaths.years, simulated=deaths.simulated, notes=notes)
+    return PreparedAreas(areas, names, scope, small_areas)
 
 
 def _columns(store: Store, datasets: Sequence[str], names: Sequence[str]) -> dict[str, pd.Series]:

@@ -8,11 +8,12 @@ import pandas as pd
 
 from geomort.errors import InputError, counted, listing, warn
 from geomort.geography.areas import area_table
-from geomort.life.mortality import BUNDLED_YEAR, load_mortality
-from geomort.sources.counts import PERSONS, Counts, band_name, stored_counts
-from geomort.sources.rates import Span
+from geomort.life.rates import Span
+from geomort.nations import ENGLAND
+from geomort.sources.areas.counts import PERSONS, Counts, band_name, stored_counts
+from geomort.sources.areas.vintage import LEVEL_NAMES, convert_vintage
+from geomort.sources.national.mortality import BUNDLED_YEAR, load_mortality
 from geomort.sources.store import Store
-from geomort.sources.vintage import LEVEL_NAMES, convert_vintage
 from geomort.tables.ranges import OLDEST_AGE
 from geomort.tables.text import SEXES
 
@@ -122,7 +123,7 @@ def _whole_bands(counts: Counts, ages: Span | None) -> list[Span]:
 def _english(store: Store, counts: Counts) -> pd.DataFrame:
     table = store.read(counts.name)
     assert table is not None
-    return table[table["area"].str.startswith("E")].set_index("area").astype(float)
+    return table[ENGLAND.holds(table["area"])].set_index("area").astype(float)
 
 
 def _against_expected(

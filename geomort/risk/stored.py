@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from geomort.errors import InputError
-from geomort.risk.index import Basis, load_index
+from geomort.risk.index import FitScope, load_index
 from geomort.risk.model import RiskFit, fit
 from geomort.risk.settings import FitSettings
 from geomort.tables.files import FilePath
@@ -16,7 +16,7 @@ AREAS_FILE = "areas.parquet"
 
 
 def save_fit(
-    fitted: RiskFit, folder: FilePath, *, predicted: pd.DataFrame | None = None, basis: Basis | None = None
+    fitted: RiskFit, folder: FilePath, *, predicted: pd.DataFrame | None = None, basis: FitScope | None = None
 ) -> None:
     with whole_folder(folder) as scratch:
         fitted.to_index(predicted=predicted, basis=basis).save(scratch)

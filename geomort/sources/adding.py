@@ -7,20 +7,21 @@ from os import PathLike
 import pandas as pd
 
 from geomort.errors import InputError, listing, warn
+from geomort.life.rates import Rates, Span
 from geomort.progress import Progress, silent
-from geomort.sources import population_inputs, postcode_directory
-from geomort.sources.area_tables import area_parts
+from geomort.sources.areas import postcode_directory
+from geomort.sources.areas.counts import count_parts
+from geomort.sources.areas.deprivation import deprivation_parts, is_deprivation
+from geomort.sources.areas.descriptions import area_parts
+from geomort.sources.areas.shapes import is_map, shape_parts
+from geomort.sources.areas.sheets import Part, Sheet, sheets
+from geomort.sources.areas.vintage import LOOKUP
 from geomort.sources.contents import Member, members
-from geomort.sources.counts import count_parts
-from geomort.sources.deprivation import deprivation_parts, is_deprivation
-from geomort.sources.national import read_rates
-from geomort.sources.national_layouts import SPELLINGS
-from geomort.sources.population_inputs_ons import is_projection, read_projection
-from geomort.sources.rates import Rates, Span
-from geomort.sources.shapes import is_map, shape_parts
-from geomort.sources.sheets import Part, Sheet, sheets
+from geomort.sources.national.layouts import SPELLINGS
+from geomort.sources.national.reading import read_rates
+from geomort.sources.population import inputs as population_inputs
+from geomort.sources.population.ons import is_projection, read_projection
 from geomort.sources.store import Change, Store
-from geomort.sources.vintage import LOOKUP
 from geomort.tables.files import FilePath
 from geomort.tables.workbook import Workbook, is_workbook
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from geomort.sources import population_inputs
 from geomort.sources.adding import DECILES
-from geomort.sources.counts import MID_YEAR, SIMULATED, stored_counts
+from geomort.sources.areas.counts import MID_YEAR, SIMULATED, stored_counts
+from geomort.sources.population import inputs as population_inputs
 from geomort.sources.publishers import DOWNLOADS
 from geomort.sources.store import Entry, Store
 

@@ -9,10 +9,10 @@ from scipy.special import expit
 from geomort.geography.areas import area_table
 from geomort.geography.boundaries import load_boundaries
 from geomort.progress import Progress, silent
-from geomort.risk.index import Basis
+from geomort.risk.index import FitScope
 from geomort.risk.model import fit
 from geomort.risk.runs import FitRun
-from geomort.risk.spatial import on_sphere
+from geomort.risk.stages.spatial import on_sphere
 
 COVARIATES = (
     "old_age_income",
@@ -39,7 +39,7 @@ class SimulatedAreas:
 
     def fit(self, progress: Progress = silent) -> FitRun:
         fitted = fit(self.areas, COVARIATES, neutralise=NUISANCES, progress=progress)
-        return FitRun(fitted, Basis(simulated=True, notes=("The deaths and covariates are simulated.",)))
+        return FitRun(fitted, FitScope(simulated=True, notes=("The deaths and covariates are simulated.",)))
 
     def recovery(self, fitted: pd.DataFrame) -> dict[str, float]:
         """How close a fit's table is to the truth."""

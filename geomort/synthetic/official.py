@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from geomort.life.mortality import BUNDLED_YEAR, load_mortality
+from geomort.sources.national.mortality import BUNDLED_YEAR, load_mortality
 from geomort.tables.text import SEXES
 
 _AGES = np.arange(91)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from geomort.life.mortality import load_mortality
 from geomort.life.table import qx_from_hazard
-from geomort.sources.population_inputs_tidy import tidy_rows
+from geomort.sources.national.mortality import load_mortality
+from geomort.sources.population.tidy import tidy_rows
 from geomort.tables.text import SEXES
 
 _AGES = np.arange(106)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geomort.life.mortality import BUNDLED_YEAR, load_mortality
+from geomort.sources.national.mortality import BUNDLED_YEAR, load_mortality
 from geomort.tables.text import SEXES
 
 SELECT_COHORT = 1931

@@ -9,9 +9,9 @@ from geomort.errors import InputError
 from geomort.geography.areas import area_table
 from geomort.geography.directory import load_directory
 from geomort.geography.postcodes import from_keys
-from geomort.life.mortality import BUNDLED_YEAR, load_mortality
 from geomort.pricing.ratings import Ratings, load_ratings
-from geomort.scheme.members import DAYS_IN_A_YEAR
+from geomort.scheme.members.reading import DAYS_IN_A_YEAR
+from geomort.sources.national.mortality import BUNDLED_YEAR, load_mortality
 from geomort.sources.store import Store
 from geomort.tables.ranges import OLDEST_AGE
 from geomort.tables.text import SEXES

@@ -10,10 +10,10 @@ from mgwr.gwr import GWR
 from statsmodels.nonparametric.kernel_regression import KernelReg
 
 import geomort
-from geomort.risk.forest import Forest
-from geomort.risk.local import LocalRegression
-from geomort.risk.sample import Sample
-from geomort.risk.standardise import Standardiser
+from geomort.risk.stages.forest import Forest
+from geomort.risk.stages.local import LocalRegression
+from geomort.risk.stages.sample import Sample
+from geomort.risk.stages.standardise import Standardiser
 from geomort.synthetic.areas import COVARIATES, NUISANCES, log_error
 from geomort.tables.write import write_table
 from scripts.runner import command_cost, print_table, seconds

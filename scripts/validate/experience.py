@@ -8,12 +8,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from geomort.life.rates import Surface
 from geomort.scheme.experience import hypotheses
 from geomort.scheme.experience.exposure import compute_exposure
 from geomort.scheme.experience.groups import DECILES, TERTILES, Grouping
 from geomort.scheme.experience.hypotheses import Hypothesis
 from geomort.scheme.experience.results import HypothesisTest, judged
-from geomort.sources.rates import Surface
 from scripts.runner import print_table
 
 YEARS, AGES = (2005, 2016), (65, 89)

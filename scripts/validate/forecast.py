@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import geomort
-from geomort.life.generations import expectancy_by_reform
-from geomort.life.neural_settings import PRESETS
+from geomort.trends.generations import expectancy_by_reform
+from geomort.trends.neural_settings import PRESETS
 from geomort.views.exhibits import TableView
-from geomort.views.forecast_report import backtest_tables, expectancy_tables
+from geomort.views.national.forecast_report import backtest_tables, expectancy_tables
 from scripts.runner import print_table, real_data
 
 _PAPER = {"training": (0.00682, 0.00696), "test": (0.0106, 0.0122), "test_bias": (0.0241, -0.0255)}

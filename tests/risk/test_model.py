@@ -8,7 +8,7 @@ from statsmodels.nonparametric.kernel_regression import KernelReg
 
 import geomort
 from geomort import FitSettings, GeomortWarning, InputError
-from geomort.risk import stages
+from geomort.risk.stages import fitting as stages
 from scripts.validate.model import boosted_error
 from tests.risk import oracles
 from tests.risk.oracles import COVARIATES, toy_areas

@@ -11,8 +11,8 @@ import geomort
 from geomort.errors import GeomortWarning, InputError
 from geomort.sources import adding
 from geomort.sources.adding import add_data
+from geomort.sources.areas.vintage import convert_vintage
 from geomort.sources.store import Change, Store
-from geomort.sources.vintage import convert_vintage
 
 IMD = (
     "LSOA code (2011),Local Authority District code (2019),"

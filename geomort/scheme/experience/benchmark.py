@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError
+from geomort.life.rates import Rates, Surface
 from geomort.life.standardise import poisson_interval, standardised_rates
-from geomort.sources.rates import Rates, Surface
 
 
 def overlap(rates: Rates, sex: str, group: str | int | None, scheme: Surface) -> Surface | str:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, listing
-from geomort.scheme.members import Members, whole_ages
+from geomort.scheme.members.reading import Members, whole_ages
 
 STUDIED_KINDS = ("pensioner", "ill_health", "dependant", "child", "deferred")
 MERGE_RULES = ("details", "id", "none")

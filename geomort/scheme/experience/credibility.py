@@ -5,15 +5,15 @@ import pandas as pd
 from scipy.special import pdtr
 
 from geomort.errors import listing, warn
-from geomort.life.history import england_rates
-from geomort.life.mortality import AGES, BUNDLED_YEAR, load_mortality
+from geomort.life.fade import NO_EFFECT_FROM_AGE, fade
+from geomort.life.mortality import AGES
+from geomort.life.rates import Span
 from geomort.life.table import qx_from_hazard
 from geomort.pricing.gradient import Gradient
 from geomort.scheme.experience.exposure import Exposure, all_spells
-from geomort.sources.rates import Span
+from geomort.sources.national.mortality import BUNDLED_YEAR, load_mortality
 from geomort.tables.text import SEXES
-
-_NO_EFFECT_FROM_AGE = 110
+from geomort.trends.history import england_rates
 
 
 def blend(
@@ -56,7 +56,7 @@ def blend(
 def recommended_table(ratings: pd.DataFrame, ages: Span) -> pd.DataFrame:
     """England's table times each sex's multiplier, fading above the ages studied. Postcodes go on top."""
     mortality = load_mortality()
-    strength = np.interp(AGES, [min(ages[1], _NO_EFFECT_FROM_AGE - 1), _NO_EFFECT_FROM_AGE], [1, 0])
+    strength = fade(AGES, min(ages[1], NO_EFFECT_FROM_AGE - 1))
     tables = []
     for sex in SEXES:
         hazards = mortality.by_age(sex, BUNDLED_YEAR) * ratings["multiplier"].get(sex, 1.0) ** strength

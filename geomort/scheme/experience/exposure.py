@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError
-from geomort.scheme.members import DAYS_IN_A_YEAR
-from geomort.sources.rates import Span, Surface
+from geomort.life.rates import Span, Surface
+from geomort.scheme.members.reading import DAYS_IN_A_YEAR
 from geomort.tables.text import SEXES
 
 MAX_GROUPS = 200

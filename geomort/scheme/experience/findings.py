@@ -6,14 +6,14 @@ from typing import Any
 import pandas as pd
 
 from geomort.geography.link import Linked
+from geomort.life.rates import Span, Surface
 from geomort.life.standardise import poisson_interval, standardised_rates
 from geomort.scheme.experience import benchmark as benchmarks
 from geomort.scheme.experience import credibility
 from geomort.scheme.experience.exposure import Exposure
 from geomort.scheme.experience.likelihood import expected_alike
 from geomort.scheme.experience.results import HypothesisTest, SkippedTest
-from geomort.scheme.members import Members
-from geomort.sources.rates import Span, Surface
+from geomort.scheme.members.reading import Members
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from geomort.life.cbdx import fit_cbdx
+from geomort.life.rates import Surface
 from geomort.scheme.experience import likelihood
 from geomort.scheme.experience.exposure import Exposure
 from geomort.scheme.experience.groups import TERTILES, Grouping
 from geomort.scheme.experience.likelihood import Comparison
-from geomort.sources.rates import Surface
+from geomort.trends.cbdx import fit_cbdx
 
 TREND_NAMES = {"pension_amount": "pension_trend"}
 BENCHMARK_CLAIMS = {

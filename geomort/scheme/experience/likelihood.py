@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp, xlogy
 
-from geomort.life.cbdx import Cbdx, age_basis, design
 from geomort.life.poisson import deviance, fit_log_linear, independent_columns
+from geomort.trends.cbdx import Cbdx, age_curves, design
 
 _TOLERABLE_SHIFT, _FEW_DEATHS = 0.05, 100
 _MOST_STEPS, _STEPS_IN_A_SIMULATION = 200, 20
@@ -76,7 +76,7 @@ def own_period_effects(deaths: np.ndarray, exposure: np.ndarray, benchmark: Cbdx
     """Test 5, for one table by age and year: CBDX with the benchmark's period effects, against its own."""
     used, ages = exposure > 0, benchmark.alpha.index
     expected = (exposure * np.exp(benchmark.loadings @ benchmark.kappa.to_numpy().T))[used]
-    by_age = age_basis(ages, deaths.sum())
+    by_age = age_curves(ages, deaths.sum())
     imported, free = (independent_columns(design(by_age, ages, used, periods=own)) for own in (False, True))
 
     def fitted(basis: np.ndarray, sets: np.ndarray) -> np.ndarray:

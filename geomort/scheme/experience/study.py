@@ -8,6 +8,7 @@ import pandas as pd
 
 from geomort.errors import InputError, counted, warn
 from geomort.geography.link import Linked, link_postcodes
+from geomort.life.rates import Rates, Span, Surface
 from geomort.pricing.ratings import Ratings, load_ratings
 from geomort.progress import Progress, silent
 from geomort.risk.index import AreaIndex
@@ -19,10 +20,9 @@ from geomort.scheme.experience.findings import Experience
 from geomort.scheme.experience.groups import Grouping, column_grouping, pension_grouping, place_groupings
 from geomort.scheme.experience.hypotheses import Hypothesis
 from geomort.scheme.experience.results import MAX_SIMULATIONS, HypothesisTest, SkippedTest, judged
-from geomort.scheme.members import Members, read_members
+from geomort.scheme.members.reading import Members, read_members
 from geomort.sources.adding import stored_deciles
-from geomort.sources.national import as_rates
-from geomort.sources.rates import Rates, Span, Surface
+from geomort.sources.national.reading import as_rates
 from geomort.tables.files import FilePath
 from geomort.tables.read import TableSource
 from geomort.tables.table import Table
@@ -139,7 +139,7 @@ def experience(
             lives, whole, ratings.gradient, amounts=by_amounts, prior_sd=settings.prior_sd
         ),
         by_amounts=by_amounts,
-        simulated=usable.simulated or ratings.index.basis.simulated or bool(rates and rates.simulated),
+        simulated=usable.simulated or ratings.index.scope.simulated or bool(rates and rates.simulated),
     )
 
 

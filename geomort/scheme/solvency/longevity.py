@@ -6,20 +6,20 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError
-from geomort.life.cbdx import fit_cbdx
-from geomort.life.history import FITTED_AGES, LAST_ORDINARY_YEAR, loadings, period_effects
+from geomort.life.fade import fade
 from geomort.life.mortality import AGES, Mortality
-from geomort.life.random_walk import RandomWalk
-from geomort.scheme.cashflows import Cashflows, expected_payments
-from geomort.scheme.valuation import model_points
-from geomort.sources.rates import Rates
+from geomort.life.rates import Rates
+from geomort.scheme.valuation.cashflows import Cashflows, expected_payments
+from geomort.scheme.valuation.points import model_points
 from geomort.tables.text import SEXES
+from geomort.trends.cbdx import fit_cbdx
+from geomort.trends.history import FITTED_AGES, LAST_ORDINARY_YEAR, loadings, period_effects
+from geomort.trends.random_walk import RandomWalk
 
 SCENARIOS = 500
 
 _YEARS_OF_HISTORY = 30
 _PANDEMIC = [2020, 2021, 2022]
-_FADE = [FITTED_AGES[1], 110]
 _COARSE_INDEX_STEP = 0.4
 
 
@@ -54,7 +54,7 @@ def payment_scenarios(flows: Cashflows, walk: RandomWalk, seed: int) -> np.ndarr
         sex: np.array([basis.mortality.by_age(sex, year) for year in years])
         for sex in basis.mortality.hazards
     }
-    by_age = (loadings(AGES) * np.interp(AGES, _FADE, [1, 0])[:, None]).T
+    by_age = (loadings(AGES) * fade(AGES, FITTED_AGES[1])[:, None]).T
     drawn = walk.departures(SCENARIOS // 2, len(years), np.random.default_rng([seed, 1]))
     scenarios = []
     # Each draw is also used with its sign reversed, which centres the scenarios exactly.

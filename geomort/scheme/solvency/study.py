@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from geomort.errors import InputError, warn
+from geomort.life.rates import Rates
 from geomort.pricing.basis import PricingBasis
 from geomort.progress import Progress, silent
-from geomort.scheme import members
-from geomort.scheme.cashflows import Cashflows, cashflows, expected_payments
+from geomort.scheme.members import reading as members
 from geomort.scheme.solvency.fund import Fund
 from geomort.scheme.solvency.longevity import mortality_walk, payment_scenarios
 from geomort.scheme.solvency.payments import SPELLINGS, Payments, read_payments
 from geomort.scheme.solvency.simulation import QUANTILES, Outcome, simulate_fund
-from geomort.scheme.valuation import model_points
-from geomort.sources.national import as_rates
-from geomort.sources.rates import Rates
+from geomort.scheme.valuation.cashflows import Cashflows, cashflows, expected_payments
+from geomort.scheme.valuation.points import model_points
+from geomort.sources.national.reading import as_rates
 from geomort.tables.read import TableSource, open_table
 from geomort.tables.table import Table
 

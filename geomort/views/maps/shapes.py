@@ -10,8 +10,8 @@ from geomort.errors import InputError, counted, listing, warn
 from geomort.geography.areas import area_table, rows_for
 from geomort.geography.boundaries import CREDIT, DEGREES, dissolve, load_boundaries, repaired
 from geomort.geography.points import locate
+from geomort.sources.areas.vintage import area_level
 from geomort.sources.store import Store
-from geomort.sources.vintage import area_level
 from geomort.tables.files import FilePath, existing_file
 from geomort.tables.text import heading_key, tidy
 

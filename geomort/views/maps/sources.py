@@ -88,16 +88,16 @@ def index_atlas(
     added = {}
     if (edition := choose_edition(store)) and geography.level in ("lsoa11", "lsoa21"):
         added["imd_decile"] = deciles_for(geography.shapes.index, geography.level, store, edition)
-    tables = {index.basis.label: _with_crude(index.table).assign(**added) for index in indexes}
+    tables = {index.scope.label: _with_crude(index.table).assign(**added) for index in indexes}
     first = next(iter(tables.values()))
     names = [name for name in _FIT_LAYERS if name in first]
     if column:
         names = list(dict.fromkeys([_heading(Table(first, "The fit"), column), *names]))
-    credits = [*indexes[0].basis.notes, *([IMD_CREDIT.format(edition)] if added else [])]
+    credits = [*indexes[0].scope.notes, *([IMD_CREDIT.format(edition)] if added else [])]
     atlas = assemble(
         geography, tables, [_layer(name, first[name]) for name in names], "Neighbourhood mortality"
     )
-    return replace(atlas, credits=[*credits, *atlas.credits], simulated=indexes[0].basis.simulated)
+    return replace(atlas, credits=[*credits, *atlas.credits], simulated=indexes[0].scope.simulated)
 
 
 def assemble(

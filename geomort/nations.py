@@ -1,0 +1,82 @@
+"""What is known about each nation and its kinds of area. No other code looks inside an area's code."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from geomort.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nation:
+    name: str
+    code: str
+    """The nation's own code in ONS's register. Its letter starts the codes of its districts."""
+    area_noun: str
+    """What the nation calls the neighbourhoods that are rated."""
+    patterns: dict[str, str]
+    """A regular expression for the codes of each kind of area: `lsoa` or its like, `msoa`, `district`."""
+    regions: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> str:
+        """The name as a flag takes it, such as northern-ireland."""
+        return self.name.lower().replace(" ", "-")
+
+    @property
+    def letter(self) -> str:
+        return self.code[0]
+
+    def holds(self, codes: "pd.Series | pd.Index") -> "pd.Series":
+        """Where a code is that of one of the nation's areas, of any kind."""
+        return codes.str.fullmatch("|".join([rf"{self.letter}\d{{8}}", *self.patterns.values()]))
+
+
+NORTH = ("North East", "North West", "Yorkshire and The Humber", "East Midlands", "West Midlands")
+SOUTH = ("East of England", "London", "South East", "South West")
+
+ENGLAND = Nation(
+    name="England",
+    code="E92000001",
+    area_noun="LSOA",
+    patterns={"lsoa": r"E01\d{6}", "msoa": r"E02\d{6}", "district": r"E0[6-9]\d{6}"},
+    regions=NORTH + SOUTH,
+)
+WALES = Nation(
+    name="Wales",
+    code="W92000004",
+    area_noun="LSOA",
+    patterns={"lsoa": r"W01\d{6}", "msoa": r"W02\d{6}", "district": r"W06\d{6}"},
+)
+SCOTLAND = Nation(
+    name="Scotland",
+    code="S92000003",
+    area_noun="data zone",
+    patterns={"lsoa": r"S01\d{6}", "msoa": r"S02\d{6}", "district": r"S12\d{6}"},
+)
+NORTHERN_IRELAND = Nation(
+    name="Northern Ireland",
+    code="N92000002",
+    area_noun="Super Output Area",
+    patterns={"lsoa": r"95[A-Z]{2}\d\d[SW]\d", "district": r"N09\d{6}"},
+)
+NATIONS = (ENGLAND, WALES, SCOTLAND, NORTHERN_IRELAND)
+ALL = "all"
+
+
+def chosen_nations(name: str) -> tuple[Nation, ...]:
+    """The nation that a user named, or all four."""
+    key = "-".join(name.lower().replace("_", " ").split())
+    if chosen := tuple(nation for nation in NATIONS if key in (nation.key, ALL, "uk")):
+        return chosen
+    keys = ", ".join(nation.key for nation in NATIONS)
+    raise InputError(f"The nation must be one of {keys} or {ALL}, not {name!r}.")
+
+
+def nation_of(codes: "pd.Series") -> "pd.Series":
+    """The name of the nation that holds each area, missing where the code is no nation's."""
+    distinct = codes.dropna().drop_duplicates().astype("str")
+    names = {code: nation.name for nation in NATIONS for code in distinct[nation.holds(distinct)]}
+    return codes.map(names).astype("str")

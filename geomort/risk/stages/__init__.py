@@ -1,0 +1,1 @@
+"""The arithmetic of the two stages: kernels, local fits and bandwidths."""

@@ -1,0 +1,1 @@
+"""Value a scheme's members: profiles and cash flows."""

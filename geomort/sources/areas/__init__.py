@@ -1,0 +1,1 @@
+"""Readers of publishers' files about small areas and postcodes."""

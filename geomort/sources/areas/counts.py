@@ -1,0 +1,236 @@
+"""Deaths and population by small area, in ONS's wide and long layouts.
+
+The store keeps a dataset for each measure, level, period and sex, such as `deaths_lsoa11_2019_male`, with
+a column for each band of ages, such as `60-64`.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import InputError, listing
+from geomort.life.rates import Span
+from geomort.sources.areas.sheets import Part, Sheet
+from geomort.sources.store import Store
+from geomort.tables.ranges import OLDEST_AGE, parse_age_band, parse_years
+from geomort.tables.table import Table
+from geomort.tables.text import heading_key, tidy
+
+PERSONS = "persons"
+MID_YEAR, SIMULATED = "years to June", "simulated"
+ALL_AGES = (0, OLDEST_AGE)
+
+_DATASET = re.compile(r"(deaths|population)_([lm]soa[12]1)_(\d{4})(?:-(\d{4}))?_(male|female|persons)")
+_YEARS = ["years", "mid year", "regyr", "registration year", "year of registration", "period"]
+_VALUES = {
+    "deaths": ["deaths all ages", "number of deaths", "total deaths", "observed"],
+    "population": ["exposure", "residents", "population estimate"],
+}
+_SEX_WORDS = {"male": r"males?|men|m", "female": r"females?|women|f", PERSONS: r"persons?|people"}
+_FEWEST_BANDS = 4
+
+
+@dataclass(frozen=True)
+class Counts:
+    """One dataset of deaths or population in the store."""
+
+    name: str
+    measure: str
+    level: str
+    years: Span
+    sex: str
+    bands: list[Span]
+    mid_year: bool
+    simulated: bool
+
+
+def stored_counts(store: Store) -> list[Counts]:
+    found = []
+    for name, entry in store.entries().items():
+        if named := _DATASET.fullmatch(name):
+            measure, level, first, last, sex = named.groups()
+            bands = [band for column in entry.columns if (band := parse_age_band(column))]
+            years, flags = (int(first), int(last or first)), entry.vintage
+            found.append(
+                Counts(name, measure, level, years, sex, bands, MID_YEAR in flags, SIMULATED in flags)
+            )
+    return found
+
+
+def band_name(band: Span) -> str:
+    return "{}-{}".format(*band)
+
+
+def count_parts(sheet: Sheet, years: Span | None = None) -> list[Part]:
+    """Empty if the sheet has no deaths or population. `years` is for a file that does not state its own."""
+    finest = sheet.finest()
+    if finest is None or finest[0] == "district":
+        return []
+    bands = {name: band for name in sheet.table.frame if (band := _heading_band(name))}
+    values = {
+        measure: name for measure, others in _VALUES.items() if (name := sheet.table.find(measure, others))
+    }
+    if len(bands) < _FEWEST_BANDS and not _is_long(sheet, values):
+        return []
+    table, areas, level = sheet.by_area(*finest)
+    periods, mid_year = _periods(sheet, table, years)
+    simulated = table.is_simulated() or SIMULATED in f"{sheet.title} {sheet.file_name}".lower()
+    if len(bands) >= _FEWEST_BANDS:
+        grids = _wide(sheet, table, areas, periods, bands)
+    else:
+        grids = _long(sheet, table, areas, periods, values)
+    return [
+        Part(
+            f"{measure}_{level}_{period}_{sex}",
+            _summed(grid, measure, table.source).reset_index(),
+            ", ".join([period, *[MID_YEAR] * (mid_year and measure == "deaths"), *[SIMULATED] * simulated]),
+        )
+        for measure, period, sex, grid in grids
+    ]
+
+
+def _heading_band(heading: str) -> Span | None:
+    """ONS ends some rows of single ages with m90plus."""
+    return parse_age_band(re.sub(r"(?<=\d)plus$", "+", str(heading)))
+
+
+def _is_long(sheet: Sheet, values: dict[str, str]) -> bool:
+    """A lone column of population is a covariate, unless it is by age."""
+    return "deaths" in values or ("population" in values and _age_column(sheet.table) is not None)
+
+
+def _age_column(table: Table) -> str | None:
+    return table.find("age", ["age group", "age band"])
+
+
+def _periods(sheet: Sheet, table: Table, given: Span | None) -> tuple[pd.Series, bool]:
+    """Each row's year or span of years, and whether a year runs to June."""
+    if heading := table.find("year", _YEARS):
+        codes, labels = pd.factorize(table.text(heading))
+        found = [re.search(r"\d{4}(\s*(-|–|to)\s*\d{2,4}\b)?", label) for label in labels]
+        table.refuse(
+            heading, pd.Series(np.array([not f for f in found])[codes]), "is not a year. Correct it."
+        )
+        spans = [parse_years(match[0]) for match in found if match]
+        mid_year = "mid" in f"{heading} {labels[0]}".lower()
+        # "Mid-2010 to 2011" is one year's deaths.
+        spans = [(last, last) if mid_year and last == first + 1 else (first, last) for first, last in spans]
+        return pd.Series(np.array([_period_name(span) for span in spans])[codes], table.frame.index), mid_year
+    for words in () if given else (sheet.name, sheet.title, sheet.file_name):
+        if len(named := set(re.findall(r"mid[- _]?(?:year[- _]?)?(\d{4})", words.lower()))) == 1:
+            return pd.Series(named.pop(), table.frame.index), True
+    if given is None:
+        raise InputError(f"{table.source} does not say which year it is for. Give it, as in --years 2020.")
+    return pd.Series(_period_name(given), table.frame.index), False
+
+
+def _period_name(span: Span) -> str:
+    return str(span[0]) if span[0] == span[1] else band_name(span)
+
+
+def _named_sex(words: str) -> str | None:
+    named = [
+        sex
+        for sex, pattern in _SEX_WORDS.items()
+        if re.search(rf"(?<![a-z])({pattern})(?![a-z])", words.lower())
+    ]
+    return named[0] if len(named) == 1 else None
+
+
+def _row_sexes(sheet: Sheet, table: Table) -> pd.Series:
+    if (heading := table.find("sex", ["gender"])) is None:
+        return pd.Series(_named_sex(sheet.name) or _named_sex(sheet.title) or PERSONS, table.frame.index)
+    everyone = tidy(table.frame[heading]).str.lower().isin(["persons", "all", "total", "both"])
+    sexes = table.sexes(heading, lenient=True).mask(everyone, PERSONS)
+    table.refuse(heading, sexes.isna(), "is not a sex (male, female, M, F, 1, 2 or persons). Correct it.")
+    return sexes
+
+
+Grids = Iterator[tuple[str, str, str, pd.DataFrame]]
+
+
+def _wide(sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, bands: dict[str, Span]) -> Grids:
+    counts = pd.DataFrame({name: table.amounts(name).astype("float32") for name in bands})
+    measure = _measure(sheet, counts, bands)
+    by_sex: dict[str | None, list[str]] = {}
+    for name in bands:
+        by_sex.setdefault(_named_sex(name), []).append(name)
+    for sex, names in by_sex.items():
+        closed = _closed([bands[name] for name in names], table.source)
+        grid = counts[names].set_axis([band_name(band) for band in closed], axis="columns")
+        sexes = _row_sexes(sheet, table) if sex is None else pd.Series(sex, table.frame.index)
+        for (period, whose), rows in grid.groupby([periods, sexes]):
+            yield measure, period, whose, rows.set_axis(pd.Index(areas[rows.index], name="area"))
+
+
+def _long(sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, values: dict[str, str]) -> Grids:
+    ages = pd.Series(band_name(ALL_AGES), table.frame.index)
+    if heading := _age_column(table):
+        codes, labels = pd.factorize(table.text(heading))
+        bands = [
+            ALL_AGES if heading_key(label) in ("all", "allages") else parse_age_band(label)
+            for label in labels
+        ]
+        table.refuse(
+            heading, pd.Series(np.array([not b for b in bands])[codes]), "is not an age or a band of ages."
+        )
+        closed = _closed([band for band in bands if band], table.source)
+        ages = pd.Series(np.array([band_name(band) for band in closed])[codes], table.frame.index)
+    everywhere, every_age = pd.Index(areas.unique(), name="area"), ages.unique()
+    cells = pd.DataFrame({"area": areas, "age": ages, "period": periods, "sex": _row_sexes(sheet, table)})
+    # ONS's wide files split two LSOAs between districts, but its long ones have no reason to repeat a cell.
+    table.refuse(str(areas.name), cells.duplicated(), "is there twice for one year, sex and age. Remove one.")
+    for measure, name in values.items():
+        for (period, sex), rows in cells.assign(count=table.amounts(name).astype("float32")).groupby(
+            ["period", "sex"]
+        ):
+            grid = rows.pivot(index="area", columns="age", values="count")
+            # Cells with no deaths are left out of these files.
+            yield measure, period, sex, grid.reindex(index=everywhere, columns=every_age).fillna(0)
+
+
+def _measure(sheet: Sheet, counts: pd.DataFrame, bands: dict[str, Span]) -> str:
+    for words in (sheet.name, sheet.title, sheet.file_name):
+        deaths, people = (
+            re.search(pattern, words.lower()) for pattern in ("death", "population|sape|estimate")
+        )
+        if bool(deaths) != bool(people):
+            return "deaths" if deaths else "population"
+    # Most deaths are after 65, and most people are younger.
+    older = counts[[name for name, band in bands.items() if band[0] >= 65]].to_numpy().sum()
+    share = older / max(counts.to_numpy().sum(), 1)
+    if min(band[0] for band in bands.values()) > 20 or 0.4 < share < 0.6:
+        raise InputError(f"{sheet.table.source} could be deaths or population. Put which in the file's name.")
+    return "deaths" if share > 0.5 else "population"
+
+
+def _closed(bands: list[Span], source: str) -> list[Span]:
+    """Each band up to the next: "over 85" beside "over 90" is 85-89, and a last single age of 90 is 90+."""
+    starts = sorted(first for first, _ in bands)
+    closed = []
+    for first, last in bands:
+        later = [start for start in starts if start > first]
+        if later and last == OLDEST_AGE and first > 0:
+            last = later[0] - 1
+        elif not later and first == last >= 85:
+            last = OLDEST_AGE
+        closed.append((first, last))
+    ordered = sorted(closed)
+    if overlaps := [band_name(a) for a, b in pairwise(ordered) if a[1] >= b[0]]:
+        raise InputError(f"{source}: ages {listing(overlaps)} overlap the next band. Remove any totals.")
+    return closed
+
+
+def _summed(grid: pd.DataFrame, measure: str, source: str) -> pd.DataFrame:
+    """ONS lists the deaths of an LSOA that straddles two districts under each."""
+    repeats = grid.index[grid.index.duplicated()]
+    if len(repeats) > (measure == "deaths") * max(2, len(grid) // 1000):
+        raise InputError(
+            f"{source} has {listing(repeats.unique())} twice for one year and sex. Remove the repeats."
+        )
+    ordered = sorted(grid.columns, key=lambda name: int(name.partition("-")[0]))
+    return grid[ordered].groupby("area").sum().rename_axis(columns=None)

@@ -1,0 +1,94 @@
+"""The English Indices of Deprivation, as MHCLG publishes them or under short names such as `imd_rank`."""
+
+import re
+
+import pandas as pd
+
+from geomort.errors import InputError
+from geomort.sources.areas.descriptions import describe_areas
+from geomort.sources.areas.sheets import Part, Sheet
+from geomort.tables.text import heading_key
+
+EDITIONS = {2019: "lsoa11", 2015: "lsoa11", 2025: "lsoa21"}
+
+# Each domain's published label and its short names, as heading keys.
+_DOMAINS = {
+    "imd": "indexofmultipledeprivation(?:imd)?|imd",
+    "income": "income",
+    "employment": "employment",
+    "education": "education(?:skillsandtraining)?",
+    "health": "health(?:deprivationanddisability)?",
+    "crime": "crime",
+    "barriers": "barriers(?:tohousingandservices)?",
+    "living_environment": "livingenv(?:ironment)?",
+    "child_income": "(?:incomedeprivationaffectingchildren(?:index)?)?idaci",
+    "old_age_income": "(?:incomedeprivationaffectingolderpeople(?:index)?)?idaopi",
+    "children_young_people": "children(?:and)?young(?:people)?",
+    "adult_skills": "adultskills",
+    "geographical_barriers": "geo(?:graphical)?barriers",
+    "wider_barriers": "widerbarriers",
+    "indoors": "indoors",
+    "outdoors": "outdoors",
+}
+_MEASURE = r"(?:subdomain)?(?:(?P<score>score(?:rate)?)|(?P<rank>rank(?:w.*)?)|(?P<decile>decile(?:w.*)?))"
+_POPULATIONS = {
+    "population": r"totalpopulationmid\d{4}.*|poptotal",
+    "population_60_plus": r"olderpopulationaged60andover.*|pop60plus",
+}
+_EDITION_OF_DISTRICTS = {"13": 2015, "19": 2019}
+
+
+def _column_name(heading: str) -> str | None:
+    """A domain's score goes by the domain's name, and its rank as, say, `crime_rank`."""
+    key = heading_key(heading)
+    for domain, label in _DOMAINS.items():
+        if found := re.fullmatch(f"(?:{label}){_MEASURE}", key):
+            if domain == "imd" or found["rank"]:
+                return f"{domain}_{found.lastgroup}"
+            return domain if found["score"] else None
+    return next((name for name, label in _POPULATIONS.items() if re.fullmatch(label, key)), None)
+
+
+def is_deprivation(sheet: Sheet) -> bool:
+    """A user's own table may well have an `income_score` or an `imd_decile`, so ask for more than that."""
+    headings = sheet.table.frame.columns
+    names = {_column_name(heading) for heading in headings} - {None}
+    published = any(re.fullmatch("lsoacode20[12]1", heading_key(heading)) for heading in headings)
+    return bool(sheet.code_columns["lsoa"]) and ("imd_rank" in names or (published and bool(names)))
+
+
+def deprivation_parts(sheet: Sheet, year: int | None = None) -> list[Part]:
+    table, areas, level = sheet.by_area("lsoa", sheet.code_columns["lsoa"][0])
+    table.refuse(str(areas.name), areas.duplicated(), "is there twice. Remove one of the rows.")
+    edition = _edition(sheet, level, year)
+    columns = {"area": areas}
+    for heading in table.frame.columns:
+        name = _column_name(heading)
+        if name and name.endswith(("_rank", "_decile")):
+            columns[name] = table.integers(heading)
+            most = 10 if name == "imd_decile" else 33_755
+            table.refuse(heading, ~columns[name].between(1, most), f"is not from 1 to {most:,}. Correct it.")
+        elif name:
+            columns[name] = table.numbers(heading)
+    parts = [Part(f"imd_{edition}", pd.DataFrame(columns), str(edition))]
+    # The 2011 LSOAs are bundled with newer districts than these files have.
+    return parts + (describe_areas(sheet, table, areas, "lsoa21") if edition == 2025 else [])
+
+
+def _edition(sheet: Sheet, level: str, year: int | None) -> int:
+    """No file states its edition in a cell, but each edition has its own census or districts."""
+    if level == "lsoa21":
+        return 2025
+    keys = " ".join(map(heading_key, sheet.table.frame.columns))
+    if found := re.search(r"(?:districtcode20|\blad)(13|19)", keys):
+        return _EDITION_OF_DISTRICTS[found[1]]
+    named = re.search(
+        r"(?:imd|iod|id)[ _-]?(2015|2019)", f"{sheet.name} {sheet.title} {sheet.file_name}".lower()
+    )
+    edition = year or (int(named[1]) if named else 0)
+    if EDITIONS.get(edition) != level:
+        raise InputError(
+            f"{sheet.table.source} has Indices of Deprivation on 2011 LSOAs, but does not show which "
+            "edition. Add --years 2015 or --years 2019."
+        )
+    return edition

@@ -1,0 +1,144 @@
+"""The tables in an official file, with the words around them, and their columns of area codes."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+from geomort.errors import counted, warn
+from geomort.sources.areas.vintage import PATTERNS, area_level
+from geomort.tables.files import to_utf8
+from geomort.tables.layout import HEADER_SEARCH_ROWS, check_rows
+from geomort.tables.read import parse_table
+from geomort.tables.table import Table
+from geomort.tables.text import tidy
+from geomort.tables.workbook import Workbook, is_workbook
+
+_ANY_CODE = re.compile(r"[A-Z]\d{8}|95[A-Z]{2}\d\d[A-Z]\d")
+_HEADINGS = [
+    *(
+        "area",
+        "area codes",
+        "lsoa",
+        "lsoa code",
+        "lsoa11",
+        "lsoa21",
+        "lsoa11cd",
+        "lsoa21cd",
+        "lsoa 2021 code",
+    ),
+    *("msoa", "msoa code", "msoa11cd", "msoa21cd", "pcds", "doterm", "year", "sex", "age", "deaths"),
+]
+_SAMPLE_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Part:
+    """Rows for one dataset of the store."""
+
+    dataset: str
+    frame: pd.DataFrame
+    vintage: str = ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table, and the words that may say what it is, each of which may be empty."""
+
+    table: Table
+    name: str = ""
+    title: str = ""
+    file_name: str = ""
+
+    @cached_property
+    def code_columns(self) -> dict[str, list[str]]:
+        """The headings over LSOA, MSOA and district codes. Values decide, as headings are sometimes wrong."""
+        found: dict[str, list[str]] = {kind: [] for kind in PATTERNS}
+        for heading, cells in self.table.frame.iloc[:: 1 + len(self.table) // _SAMPLE_ROWS].items():
+            if pd.api.types.is_numeric_dtype(cells):
+                continue
+            codes = tidy(cells).dropna().str.upper()
+            kind = next((kind for kind, code in PATTERNS.items() if codes.str.fullmatch(code).any()), None)
+            if kind and codes.str.fullmatch(_ANY_CODE.pattern).mean() >= 0.5:
+                found[kind].append(str(heading))
+        return found
+
+    def finest(self) -> tuple[str, str] | None:
+        """The kind of the smallest areas in the table, and their heading."""
+        return next(((kind, found[0]) for kind, found in self.code_columns.items() if found), None)
+
+    def codes(self, heading: str) -> pd.Series:
+        return tidy(self.table.frame[heading]).str.upper()
+
+    def by_area(self, kind: str, heading: str) -> tuple[Table, pd.Series, str]:
+        """The rows for English and Welsh areas, with their codes and level.
+
+        Rows for larger areas and other countries are passed over, and anything else is refused.
+        """
+        codes = self.codes(heading)
+        wanted = codes.str.fullmatch(PATTERNS[kind])
+        if not wanted.all():
+            wrong = codes.notna() & ~codes.str.fullmatch(_ANY_CODE.pattern)
+            self.table.refuse(heading, wrong, "is not an area code. Correct it or remove the row.")
+            if blank := int(codes.isna().sum()):
+                first = codes.index[codes.isna()][0]
+                warn(f"{self.table.source}: left out {counted(blank, 'row')} with no code, from row {first}.")
+        # The year in a district's heading, or in a sheet's name, is not the year of a census.
+        said = re.search(rf"{kind}(?:[\W_]|code)*(?:20)?(11|21)(?!\d)", f"{heading} {self.name}".lower())
+        level = area_level(codes[wanted], census=said[1] if said else None, source=self.table.source)
+        assert level is not None
+        return replace(self.table, frame=self.table.frame[wanted]), codes[wanted], level
+
+
+def sheets(content: bytes, source: str, file_name: str, only: str | None = None) -> Iterator[Sheet]:
+    """Each worksheet that has area codes, or else the file's one table."""
+    found = False
+    if is_workbook(content):
+        book = Workbook(content, source)
+        for name in [only] if only else book.sheet_names:
+            if sheet := _worksheet(book.cells(name), f"{source}, sheet {name}"):
+                found = True
+                yield replace(sheet, name=name, file_name=file_name)
+    if not found:
+        table = parse_table(content, source, _HEADINGS, only)
+        yield Sheet(table, title=_title(content, table), file_name=file_name)
+
+
+def _title(content: bytes, table: Table) -> str:
+    """The lines above the header of a text file."""
+    above = int(table.frame.index[0]) - 2
+    if above < 1 or is_workbook(content):
+        return ""
+    return " ".join(to_utf8(content[:8192], table.source).decode().splitlines()[:above])
+
+
+def _worksheet(cells: list[list[object]], source: str) -> Sheet | None:
+    """Unlike the general reader, keep numbers as numbers: ONS's sheets have millions of them."""
+    first = next((row for row, values in enumerate(cells[:HEADER_SEARCH_ROWS]) if _has_code(values)), None)
+    if not first:
+        return None
+    check_rows(len(cells), source)
+    top = max(range(first), key=lambda row: (_filled(cells[row]), row))
+    rows = [row for row in range(top + 1, len(cells)) if _filled(cells[row]) > 1 or _has_code(cells[row])]
+    grid = pd.DataFrame([cells[row] for row in rows], index=[row + 1 for row in rows])
+    columns: dict[str, pd.Series] = {}
+    for position, label in enumerate(cells[top]):
+        values = grid[position]
+        if not pd.api.types.is_float_dtype(values):
+            values = values.astype("str").where(values != "")
+        heading = str(label).strip().removesuffix(".0")
+        if heading or values.notna().any():
+            heading = heading or f"column_{position + 1}"
+            columns[f"{heading} (2)" if heading in columns else heading] = values
+    title = " ".join(str(cell) for row in cells[:top] for cell in row if cell)
+    return Sheet(Table(pd.DataFrame(columns), source), title=title)
+
+
+def _filled(row: list[object]) -> int:
+    return len(row) - row.count("")
+
+
+def _has_code(row: list[object]) -> bool:
+    return any(isinstance(cell, str) and _ANY_CODE.fullmatch(cell.strip().upper()) for cell in row)

@@ -1,0 +1,1 @@
+"""Readers of national death rates and mortality tables."""

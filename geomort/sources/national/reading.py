@@ -1,0 +1,86 @@
+"""Read national death rates from one file or several."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import InputError, counted, listing, warn
+from geomort.life.rates import KEYS, Rates
+from geomort.sources.national.layouts import read_layout
+from geomort.tables.read import TableSource
+from geomort.tables.table import Table
+
+_MEASURES = ["rate", "deaths", "exposure"]
+_HMD_NAME = re.compile(r"Deaths|Exposures|c?Mx")
+_HMD_COMPANIONS = {"deaths": ("Exposures", "Mx"), "exposure": ("Deaths", "Mx")}
+
+
+def read_rates(
+    sources: TableSource | Sequence[TableSource],
+    *,
+    rename: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+) -> Rates:
+    """One population, from HMD files, ONS qx or life tables, ONS deaths by decile, or a long table.
+
+    Several files are joined: deaths with exposures, or men with women. An HMD file of deaths or exposures
+    finds its companion in the same folder.
+    """
+    given = list(sources) if isinstance(sources, list | tuple) else [sources]
+    if not given:
+        raise InputError("Give a file of rates.")
+    parts = [read_layout(source, rename, sheet) for source in given]
+    held = {name for part in parts for name in _MEASURES if name in part.cells}
+    if held in ({"deaths"}, {"exposure"}):
+        parts.append(read_layout(_companion(given[0], parts[0].name, held.pop()), None, None))
+    cells = pd.concat([part.cells for part in parts], ignore_index=True)
+    cells = cells.reindex(columns=[*KEYS, "is_open", *_MEASURES])
+    if len(parts) > 1:
+        by_cell = cells.groupby(KEYS, as_index=False, sort=False)
+        if (by_cell[_MEASURES].count()[_MEASURES] > 1).any(axis=None):
+            raise InputError(
+                f"{listing(part.name for part in parts)} give the same sex, year and age twice. "
+                "Give the files of one population; other populations go after --compare."
+            )
+        cells = by_cell.first()
+    name = " and ".join(dict.fromkeys(part.name for part in parts[: len(given)]))
+    return Rates(_completed(cells, name), name, any(part.simulated for part in parts))
+
+
+def _companion(source: TableSource, name: str, held: str) -> Path:
+    if not isinstance(source, pd.DataFrame | Table):
+        file = Path(source)
+        for measure in _HMD_COMPANIONS[held]:
+            other = file.with_name(_HMD_NAME.sub(measure, file.name))
+            if other != file and other.is_file():
+                return other
+    lacking = "exposures" if held == "deaths" else "deaths"
+    raise InputError(f"{name} has no {lacking}, so it gives no rates. Give the file of {lacking} as well.")
+
+
+def _completed(cells: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Any two of rate, deaths and exposure give the third."""
+    rate, deaths, exposure = (cells[measure].astype(float) for measure in _MEASURES)
+    if (unexposed := (exposure == 0) & (deaths > 0)).any():
+        first = cells[unexposed].iloc[0]
+        warn(
+            f"{name}: left out {counted(int(unexposed.sum()), 'cell')} with deaths but no exposure, "
+            f"such as age {first['age']} in {first['year']}."
+        )
+    if exposure.isna().all():
+        exposure = deaths / rate.where(rate > 0)
+    deaths = deaths.fillna(rate * exposure).mask(unexposed)
+    rate = (deaths / exposure.where(exposure > 0)).fillna(rate).mask(unexposed)
+    if np.median(rate[(cells["age"] < 90) & rate.notna()].tolist() or [0]) > 1:
+        raise InputError(
+            f"{name} gives death rates above 1 a year at most ages. Check that deaths and exposures are not "
+            "swapped, and that rates are not per thousand."
+        )
+    return cells.assign(rate=rate, deaths=deaths, exposure=exposure)
+
+
+def as_rates(source: Rates | TableSource) -> Rates:
+    return source if isinstance(source, Rates) else read_rates(source)

@@ -1,0 +1,1 @@
+"""Readers of what a population projection is fed."""

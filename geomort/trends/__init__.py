@@ -1,0 +1,1 @@
+"""How national mortality moves: CBDX, projections, birth cohorts and forecasts."""

@@ -1,0 +1,52 @@
+"""What retirement at 65 costs each birth cohort, and each year's population."""
+
+import numpy as np
+import pandas as pd
+
+from geomort.life.annuity import AnnuityTerms, annuity_factors
+from geomort.life.rates import Surface
+from geomort.life.table import qx_from_hazard
+
+RETIREMENT_AGE, LAST_AGE = 65, 99
+_BASIS_POINT = 1e-4
+
+
+def annuity_costs(cohorts: pd.DataFrame, interest: float) -> pd.DataFrame:
+    """By cohort seen from 65 to 100: `annuity`, `jump` on the one before, `duration` and `basis_points`.
+
+    `basis_points` is the fall in interest rates that would raise the cost as much as the jump did.
+    """
+    rates = cohorts.reindex(range(RETIREMENT_AGE, LAST_AGE + 1)).T
+    lower, cost, higher = (
+        pd.Series(
+            annuity_factors(qx_from_hazard(rates), AnnuityTerms(interest=interest + shift)), rates.index
+        )
+        for shift in (-_BASIS_POINT, 0, _BASIS_POINT)
+    )
+    jump, duration = cost / cost.shift() - 1, (lower - higher) / (2 * _BASIS_POINT * cost)
+    table = {
+        "annuity": cost,
+        "jump": jump,
+        "duration": duration,
+        "basis_points": jump / duration / _BASIS_POINT,
+    }
+    return pd.DataFrame(table).dropna(subset="annuity")
+
+
+def ageing(whole: Surface, interest: float) -> pd.DataFrame:
+    """By year, `share_over_65` where all ages are counted, and the `retirement_burden`.
+
+    The burden is the plain sum of one annuity at each age from 65, on that year's rates.
+    """
+    qx, terms = (
+        qx_from_hazard(whole.rates.reindex(range(RETIREMENT_AGE, LAST_AGE + 1)).T),
+        AnnuityTerms(interest=interest),
+    )
+    burden = sum(annuity_factors(qx[:, start:], terms) for start in range(qx.shape[1]))
+    table = pd.DataFrame({"share_over_65": np.nan, "retirement_burden": burden}, whole.years)
+    if whole.exposure is not None and whole.ages[0] == 0 and whole.ages[-1] >= 85:
+        counted = whole.exposure.loc[:85].notna().all()
+        table["share_over_65"] = (whole.exposure.loc[RETIREMENT_AGE:].sum() / whole.exposure.sum()).where(
+            counted
+        )
+    return table

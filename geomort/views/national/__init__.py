@@ -1,0 +1,1 @@
+"""What studies of national mortality and population say and show."""

@@ -1,0 +1,1 @@
+"""What links, lookups and pricing tables say."""

@@ -1,0 +1,1 @@
+"""What a scheme's checks, valuations and studies say and show."""

@@ -1,0 +1,1 @@
+"""What a study of a scheme's experience says and shows."""
