@@ -25,6 +25,13 @@ Rename = Annotated[
         "--rename", metavar="HEADING=NAME", help='Say what a column holds: --rename "Home PC=postcode".'
     ),
 ]
+Ignore = Annotated[
+    list[str] | None,
+    typer.Option("--ignore", metavar="HEADING", help="A column not to use. Give it once for each."),
+]
+AllowRejects = Annotated[
+    bool, typer.Option("--allow-rejects", help="Go on although the rows set aside may bias the answer.")
+]
 Model = Annotated[
     Path | None,
     typer.Option(

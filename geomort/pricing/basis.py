@@ -43,17 +43,24 @@ class PricingBasis:
         """Years until a life of this age, and any spouse, must have died."""
         return OLDEST_AGE + 1 - max(youngest - abs(self.spouse_age_gap) * bool(self.terms.reversion), 0)
 
-    def hazards(self, sex: str, ages: np.ndarray, index: np.ndarray, years: int) -> np.ndarray:
+    def hazards(
+        self, sex: str, ages: np.ndarray, index: np.ndarray, years: int, *, tilts: np.ndarray | None = None
+    ) -> np.ndarray:
         """Each life's force of mortality in each of the coming `years`."""
         ahead = np.arange(years)
         attained = ages[:, None] + ahead
         base = self.mortality.along(sex, attained, self.first_year + ahead)
-        return base * self.ratings.gradient.relative_risk(index[:, None], sex, attained)
+        each_year = None if tilts is None else tilts[:, None]
+        return base * self.ratings.gradient.relative_risk(index[:, None], sex, attained, each_year)
 
-    def life_expectancy(self, sex: str, ages: np.ndarray, index: np.ndarray) -> np.ndarray:
+    def life_expectancy(
+        self, sex: str, ages: np.ndarray, index: np.ndarray, *, tilts: np.ndarray | None = None
+    ) -> np.ndarray:
         """Complete, and along the cohort: it allows for any future improvement."""
         return life_expectancy(
-            qx_from_hazard(self.hazards(sex, ages, index, OLDEST_AGE + 1 - min(ages.min(), OLDEST_AGE)))
+            qx_from_hazard(
+                self.hazards(sex, ages, index, OLDEST_AGE + 1 - min(ages.min(), OLDEST_AGE), tilts=tilts)
+            )
         )
 
     def yearly_values(
@@ -65,12 +72,13 @@ class PricingBasis:
         *,
         deferment: np.ndarray | float = 0.0,
         times_term: bool = False,
+        tilts: np.ndarray | None = None,
     ) -> np.ndarray:
         """The present value of each year's payments on a pension of 1. A spouse shares the life's index."""
-        qx, spouse_qx = qx_from_hazard(self.hazards(sex, ages, index, years)), None
+        qx, spouse_qx = qx_from_hazard(self.hazards(sex, ages, index, years, tilts=tilts)), None
         if self.terms.reversion:
             spouse_qx = qx_from_hazard(
-                self.hazards(OTHER_SEX[sex], self.spouse_ages(sex, ages), index, years)
+                self.hazards(OTHER_SEX[sex], self.spouse_ages(sex, ages), index, years, tilts=tilts)
             )
         return yearly_values(qx, self.terms, spouse_qx=spouse_qx, deferment=deferment, times_term=times_term)
 

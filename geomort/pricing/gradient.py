@@ -1,6 +1,6 @@
 """How an index turns into a relative risk at each age: index^λ, rescaled to average 1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -26,14 +26,30 @@ class Gradient:
     """The mean of index^λ over the people of each age."""
     bounds: tuple[float, float]
     """An index beyond these is priced at the bound, since a power would magnify its error."""
+    tilt_effects: dict[str, np.ndarray] = field(default_factory=dict)
+    """By sex, what one unit of each tilt adds to the log of the relative risk at each age."""
 
-    def relative_risk(self, index: np.ndarray, sex: str, ages: np.ndarray | int) -> np.ndarray:
-        """A multiple of the base table's force of mortality. It is 1 where the index is missing."""
+    def relative_risk(
+        self, index: np.ndarray, sex: str, ages: np.ndarray | int, tilts: np.ndarray | None = None
+    ) -> np.ndarray:
+        """A multiple of the base table's force of mortality. It is 1 where the index is missing.
+
+        `tilts` is shaped like `index`, with one more axis. Without it, an area is typical of its index.
+        """
         ages = np.minimum(ages, AGES[-1])
-        risk = (
-            np.exp(np.log(np.clip(index, *self.bounds)) * self.powers[sex][ages]) / self.averages[sex][ages]
-        )
-        return np.where(np.isnan(index), 1.0, risk)
+        logs = np.log(np.clip(index, *self.bounds)) * self.powers[sex][ages]
+        if tilts is not None:
+            for number, effect in enumerate(self.tilt_effects.get(sex, ())):
+                logs = logs + tilts[..., number] * effect[ages]
+        return np.where(np.isnan(index), 1.0, np.exp(logs) / self.averages[sex][ages])
+
+
+def tilts_of(rated: pd.DataFrame) -> np.ndarray:
+    """How each area departs, by age and sex, from what is typical of its index: a column for each way.
+
+    `rated` has the columns of `Ratings.at`. An index with one pattern for all ages gives no columns.
+    """
+    return rated.filter(regex="^tilt_").fillna(0).to_numpy(float)
 
 
 def index_bounds(index: pd.Series) -> tuple[float, float]:

@@ -50,7 +50,7 @@ class Ratings:
 
 def load_ratings(model: FilePath | AreaIndex | None = None) -> Ratings:
     """The bundled index, or a user's own fit."""
-    if model is None:
+    if model is None or str(model) == "england-2015":
         index = load_index()
         return Ratings(index, bundled_gradient(index), "lsoa11", "the bundled England index")
     index = model if isinstance(model, AreaIndex) else load_index(model)

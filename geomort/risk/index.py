@@ -19,6 +19,7 @@ from geomort.tables.write import write_table
 
 FORMAT = 1
 BUNDLED_FOLDER = "lookups/england_index"
+EDITIONS = {"england-2015": BUNDLED_FOLDER}
 MODEL_FILE, INDEX_FILE = "model.json", "index.parquet"
 
 
@@ -88,7 +89,8 @@ class AreaIndex:
 
 def load_index(folder: FilePath | None = None) -> AreaIndex:
     """The index in a folder that `geomort fit` wrote, or by default the bundled one."""
-    path = bundled_path(BUNDLED_FOLDER) if folder is None else Path(folder)
+    bundled = BUNDLED_FOLDER if folder is None else EDITIONS.get(str(folder))
+    path = bundled_path(bundled) if bundled else Path(str(folder))
     if not (path / MODEL_FILE).is_file():
         if inside := fit_folders(path):
             raise InputError(f"{path} holds several fits. Choose one of {listing(inside, 20)}.")

@@ -23,18 +23,19 @@ def open_table(
     *,
     rename: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    ignore: Iterable[str] = (),
 ) -> Table:
-    """Every row and column of a file or frame, as given.
+    """Every row and column of a file or frame, as given, but for the columns to `ignore`.
 
     Cells of text files and workbooks stay text. `spellings` and `rename` only help to find the header.
     """
     if isinstance(source, Table):
-        return source
+        return source.without(ignore)
     if isinstance(source, pd.DataFrame):
-        return Table(source)
+        return Table(source).without(ignore)
     spellings = spellings or {}
     headings = [*spellings, *(other for others in spellings.values() for other in others), *(rename or {})]
-    return parse_table(read_bytes(source), str(source), headings, sheet)
+    return parse_table(read_bytes(source), str(source), headings, sheet).without(ignore)
 
 
 def parse_table(content: bytes, source: str, headings: Iterable[str] = (), sheet: str | None = None) -> Table:
@@ -54,9 +55,12 @@ def read_columns(
     *,
     rename: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    ignore: Iterable[str] = (),
 ) -> Table:
     """The known columns of a file or frame, under their own names."""
-    return open_table(source, spellings, rename=rename, sheet=sheet).select(spellings, required, rename)
+    return open_table(source, spellings, rename=rename, sheet=sheet, ignore=ignore).select(
+        spellings, required, rename
+    )
 
 
 def read_table(path: FilePath, *, sheet: str | None = None) -> pd.DataFrame:

@@ -84,6 +84,16 @@ class Table:
         columns = {name: self.frame[headings[name]] for name in spellings if name in headings}
         return replace(self, frame=pd.DataFrame(columns, index=self.frame.index, copy=False))
 
+    def without(self, ignore: Iterable[str]) -> "Table":
+        """The table less the columns that the user said to ignore."""
+        headings = {given: given if given in self else self.find(given) for given in ignore}
+        if unknown := [given for given, heading in headings.items() if heading is None]:
+            raise InputError(
+                f"{self.source} has no column {unknown[0]!r} to ignore. "
+                f"Its columns are {listing(self.frame.columns, 20)}."
+            )
+        return replace(self, frame=self.frame.drop(columns=list(headings.values()))) if headings else self
+
     def _renamed(self, spellings: Spellings, rename: Mapping[str, str]) -> dict[str, str]:
         names = {heading_key(name): name for name in spellings}
         headings = {}

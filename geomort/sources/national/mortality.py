@@ -1,5 +1,7 @@
 """Load a base table and its improvements."""
 
+from os import PathLike
+
 import numpy as np
 import pandas as pd
 
@@ -41,6 +43,8 @@ def load_mortality(
     A table has `age` and `qx`, with an optional `sex`. With a `year` too it is used as it stands.
     `base_year` is the year that a table without one describes.
     """
+    if isinstance(base_table, str | PathLike) and str(base_table) == "england-2016-18":
+        base_table = None
     check_rate("improvement", improvement, 0.1)
     if improvement and projection is not None:
         raise InputError("Give an improvement rate or a projection, not both.")
