@@ -1,10 +1,14 @@
 """Age bands and spans of years, as headings and flags write them."""
 
 import re
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
 
 from geomort.errors import InputError
 
 OLDEST_AGE = 120
+
+SpanLike: TypeAlias = Iterable[int] | int | str
 
 _SEX_PREFIX = r"(?:(?:fe)?males?|persons?|[mf](?=[ _]?\d))?[ _]*(?:aged?s?)?[ _]*"
 _AGE = r"(\d{1,3})(?:\.0)?"
@@ -50,3 +54,32 @@ def parse_years(text: str) -> tuple[int, int]:
         if years[0] <= years[1]:
             return years
     raise InputError(f"{text!r} is not a range of years. Write it as 2011-2019, earliest first.")
+
+
+def as_span(given: SpanLike, noun: Literal["years", "ages"] = "years") -> tuple[int, int]:
+    """The first and last, from a pair, a `range`, a run of consecutive values, one value, or text."""
+    if isinstance(given, str):
+        return parse_years(given) if noun == "years" else parse_ages(given)
+    values = _whole_numbers(given, noun)
+    is_pair = len(values) == 2 and not isinstance(given, range)
+    if values and (values[0] <= values[1] if is_pair else values == list(range(values[0], values[-1] + 1))):
+        return values[0], values[-1]
+    raise InputError(
+        f"The {noun} {given!r} are not one unbroken span. Give the first and the last, as in "
+        f"{(2011, 2019) if noun == 'years' else (65, 89)}."
+    )
+
+
+def as_years(given: SpanLike | None) -> list[int]:
+    """Each year named by a collection, one year, or text such as "1918,2020-21". A pair is two years."""
+    if not isinstance(given, str):
+        return [] if given is None else sorted(set(_whole_numbers(given, "years")))
+    spans = [parse_years(part) for part in given.split(",") if part.strip()]
+    return sorted({year for first, last in spans for year in range(first, last + 1)})
+
+
+def _whole_numbers(given: Iterable[int] | int, noun: str) -> list[int]:
+    values = list(given) if isinstance(given, Iterable) else [given]
+    if not all(re.fullmatch(r"\d+(\.0)?", str(value)) for value in values):
+        raise InputError(f"The {noun} must be whole numbers, not {given!r}.")
+    return [int(value) for value in values]
