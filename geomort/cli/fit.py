@@ -58,6 +58,7 @@ def fit_command(
     seed: options.Seed = 0,
     rename: options.Rename = None,
     sheet: options.Sheet = None,
+    ignore: options.Ignore = None,
     as_json: options.Json = False,
 ) -> None:
     """Estimate each area's relative mortality from its characteristics and its location."""
@@ -90,6 +91,7 @@ def fit_command(
             settings=settings,
             rename=options.renames(rename),
             sheet=sheet,
+            ignore=ignore or (),
             progress=progress,
         )
     if len(runs) == 1:

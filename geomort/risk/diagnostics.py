@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
+from scipy.special import ndtri
 
 from geomort.life.poisson import deviance
 from geomort.risk.stages.sample import Stage1, Targets
 
+Z_95 = ndtri(0.975)
 _MORAN_NEIGHBOURS = 8
 _IMPORTANCE_SAMPLE = 1500
 
@@ -80,9 +82,9 @@ def morans_i(values: np.ndarray, neighbours: np.ndarray) -> dict[str, float]:
     return {"i": float(statistic), "z": float((statistic - mean) / np.sqrt(max(variance, 1e-12)))}
 
 
-def excess_variance(deaths: np.ndarray, fitted: np.ndarray) -> float:
-    """The variance of true over fitted risk: that of the residuals, less Poisson noise."""
-    return max(0.0, float(np.sum(((deaths - fitted) ** 2 - deaths) / fitted) / fitted.sum()))
+def excess_variance(deaths: np.ndarray, fitted: np.ndarray, *, counted: bool = True) -> float:
+    """The variance of true over fitted risk: that of the residuals, less Poisson noise if it is known."""
+    return max(0.0, float(np.sum(((deaths - fitted) ** 2 - counted * deaths) / fitted) / fitted.sum()))
 
 
 def importance(stage1: Stage1, targets: Targets, seed: int) -> np.ndarray:

@@ -1,12 +1,14 @@
 """Read and check a table of areas."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
 from geomort.errors import InputError, listing
 from geomort.risk.expected import expected_deaths
 from geomort.risk.index import FitScope
+from geomort.risk.ratios import RATIO_SPELLINGS, counts_from_ratios, has_limits
 from geomort.tables.read import TableSource, open_table
 from geomort.tables.table import Table
 from geomort.tables.text import heading_key
@@ -28,6 +30,7 @@ _SPELLINGS: dict[str, Sequence[str]] = {
     "deaths": ["observed", "actual", "observed deaths", "actual deaths"],
     "expected": ["expected deaths"],
     "exposure": ["population", "person years"],
+    **RATIO_SPELLINGS,
     "latitude": ["lat"],
     "longitude": ["long", "lon", "lng"],
     "stratum": [],
@@ -39,57 +42,103 @@ _SPELLINGS: dict[str, Sequence[str]] = {
 }
 
 
-def open_areas(
-    source: TableSource,
-    covariates: Sequence[str],
-    *,
-    rename: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-) -> Table:
-    """A row for each area with `expected`, or a row for each area, year, sex and age with `exposure`."""
-    table = _open(source, covariates, ["deaths", *covariates], rename, sheet)
-    if "expected" not in table and "exposure" not in table:
-        table.select({"expected": []}, ["expected"])
-    return table
+@dataclass(frozen=True)
+class PreparedAreas:
+    """What one fit takes."""
+
+    areas: pd.DataFrame
+    """By area: `deaths`, `expected`, location, covariates, and any `stratum` and `region`."""
+    covariates: Sequence[str]
+    scope: FitScope
+    small_areas: pd.DataFrame | None = None
+    """Where deaths are by MSOA, the LSOAs to evaluate the fit at."""
+    level: float | None = None
+    """Actual over expected deaths, if those came from outside. None if from the areas' own rates."""
+    counted: bool = True
+    """False for bare ratios, where nothing says how much of their scatter is chance."""
 
 
-def read_band(table: Table, covariates: Sequence[str], wanted: FitScope) -> tuple[pd.DataFrame, FitScope]:
-    """The frame that the model takes, indexed by area, and whose deaths it holds.
+class AreaTable:
+    """A user's table, parsed once however many bands are fitted from it.
 
-    `wanted` chooses among rows with exposure. Where the table has no column to choose by, it is a label.
+    A row is an area, with `expected` or `ratio`, or else an area, year, sex and age, with `exposure`.
     """
-    keys = _keys(table)
-    if "expected" in table:
-        areas = _attributes(table, covariates, repeats=False)
+
+    def __init__(
+        self,
+        source: TableSource,
+        covariates: Sequence[str],
+        *,
+        rename: Mapping[str, str] | None = None,
+        sheet: str | None = None,
+        ignore: Iterable[str] = (),
+    ) -> None:
+        table = _open(source, covariates, covariates, rename, sheet, ignore)
+        self.by_ratio = "ratio" in table and "deaths" not in table
+        self.in_cells = "exposure" in table and "expected" not in table and not self.by_ratio
+        if not self.by_ratio:
+            table.select({"deaths": []}, ["deaths"])
+            table.select({"expected": []}, [] if self.in_cells else ["expected"])
+        self._table, self._covariates = table, covariates
+        self._areas = _attributes(table, covariates, repeats=self.in_cells)
+        self._keys = _keys(table, strict=self.in_cells)
+        self._counts = self._read_counts()
+
+    def varies_by(self, column: str) -> bool:
+        return self.in_cells and column in self._keys
+
+    def band(self, wanted: FitScope) -> PreparedAreas:
+        """`wanted` chooses among rows with exposure. Where there is no column to choose by, it is a label."""
+        table, chosen = self._table, _chosen(self._table, self._keys, wanted)
+        keys = self._keys[chosen]
+        if not self.in_cells:
+            table.refuse("area", ~chosen, "is not of the sex, ages or years that were asked for.")
+            counts = self._counts.set_axis(self._areas.index)
+        elif keys.empty:
+            raise InputError(f"{table.source} has no rows for: {wanted.label}.")
+        else:
+            counts = self._totals(pd.concat([keys, self._counts[chosen]], axis="columns"))
+        scope = FitScope.covering(
+            keys["sex"].iloc[0] if "sex" in keys and keys["sex"].nunique() == 1 else wanted.sex,
+            (int(keys["age"].min()), int(keys["last_age"].max())) if "age" in keys else wanted.ages,
+            (int(keys["year"].min()), int(keys["year"].max())) if "year" in keys else wanted.years,
+            simulated=table.is_simulated(),
+            notes=["The fit is to published ratios, so its numbers of deaths are implied."] * self.by_ratio,
+        )
+        deaths, expected = counts.sum()
+        return PreparedAreas(
+            counts.join(self._areas),
+            self._covariates,
+            scope,
+            level=None if self.in_cells or not expected else float(deaths / expected),
+            counted=not self.by_ratio or "expected" in table or has_limits(table),
+        )
+
+    def _read_counts(self) -> pd.DataFrame:
+        table = self._table
+        if self.by_ratio:
+            return counts_from_ratios(table, self._areas[list(self._covariates)])
+        if self.in_cells:
+            twice = self._keys.duplicated()
+            table.refuse("area", twice, "is there twice for one year, sex and age. Remove the repeat.")
+            return pd.DataFrame({name: table.amounts(name) for name in ("deaths", "exposure")})
         deaths, expected = table.amounts("deaths"), table.amounts("expected")
         table.refuse(
             "expected", (expected == 0) & (deaths > 0), "is zero, yet the area has deaths. Correct it."
         )
-        counts = pd.DataFrame({"deaths": deaths, "expected": expected}).set_axis(areas.index)
-        table.refuse(
-            "area", ~_chosen(table, keys, wanted), "is not of the sex, ages or years that were asked for."
-        )
-    else:
-        areas = _attributes(table, covariates, repeats=True)
-        table.refuse(
-            "area", keys.duplicated(), "is there twice for one year, sex and age. Remove the repeat."
-        )
-        keys = keys[_chosen(table, keys, wanted)]
-        if keys.empty:
-            raise InputError(f"{table.source} has no rows for: {wanted.label}.")
-        cells = keys.join(pd.DataFrame({name: table.amounts(name) for name in ("deaths", "exposure")}))
-        counts = expected_deaths(cells).reindex(areas.index, fill_value=0)
+        return pd.DataFrame({"deaths": deaths, "expected": expected})
+
+    def _totals(self, cells: pd.DataFrame) -> pd.DataFrame:
+        counts = expected_deaths(cells).reindex(self._areas.index, fill_value=0)
         if len(unexposed := counts.index[(counts["expected"] == 0) & (counts["deaths"] > 0)]):
             raise InputError(
-                f"{table.source}: {listing(unexposed)} had deaths but no exposure. Correct that."
+                f"{self._table.source}: {listing(unexposed)} had deaths but no exposure. Correct that."
             )
-    scope = FitScope.covering(
-        keys["sex"].iloc[0] if "sex" in keys and keys["sex"].nunique() == 1 else wanted.sex,
-        (int(keys["age"].min()), int(keys["last_age"].max())) if "age" in keys else wanted.ages,
-        (int(keys["year"].min()), int(keys["year"].max())) if "year" in keys else wanted.years,
-        simulated=table.is_simulated(),
-    )
-    return counts.join(areas), scope
+        return counts
+
+    @property
+    def source(self) -> str:
+        return self._table.source
 
 
 def read_new_areas(
@@ -101,7 +150,7 @@ def read_new_areas(
 ) -> pd.DataFrame:
     """Areas to predict for, indexed by area. They need no deaths."""
     required = [name for name in covariates if name not in optional]
-    table = _open(source, covariates, required, rename, None)
+    table = _open(source, covariates, required, rename)
     return _attributes(table, [name for name in covariates if name in table], repeats=False)
 
 
@@ -119,11 +168,14 @@ def _open(
     covariates: Sequence[str],
     required: Sequence[str],
     rename: Mapping[str, str] | None,
-    sheet: str | None,
+    sheet: str | None = None,
+    ignore: Iterable[str] = (),
 ) -> Table:
     _check_names(covariates)
     spellings = _SPELLINGS | dict.fromkeys(covariates, ())
-    given = open_table(with_area_column(source), spellings, rename=rename, sheet=sheet)
+    given = open_table(with_area_column(source), spellings, rename=rename, sheet=sheet, ignore=ignore)
+    if given.find("deaths", _SPELLINGS["deaths"]) is not None:
+        spellings |= dict.fromkeys(RATIO_SPELLINGS, ())
     return given.select(spellings, ["area", "latitude", "longitude", *required], rename)
 
 
@@ -171,13 +223,14 @@ def _check_coordinates(table: Table, latitude: pd.Series, longitude: pd.Series) 
     table.refuse("latitude", (latitude == 0) & (longitude == 0), "with longitude 0 is a missing location.")
 
 
-def _keys(table: Table) -> pd.DataFrame:
-    """`area`, and whichever of `sex`, `year`, and `age` with `last_age` the table has."""
-    keys = table.text("area").to_frame("area")
-    # Beside expected deaths these columns are only labels, and may well say "all" or "2013-15".
-    strict = "expected" not in table
+def _keys(table: Table, *, strict: bool) -> pd.DataFrame:
+    """`area`, and whichever of `sex`, `year`, and `age` with `last_age` the table has.
+
+    Unless `strict` these columns are only labels, and may well say "all" or "2013-15".
+    """
+    keys = table.text("area").astype("category").to_frame("area")
     if "sex" in table and (strict or table.sexes("sex", lenient=True).notna().all()):
-        keys["sex"] = table.sexes("sex")
+        keys["sex"] = table.sexes("sex").astype("category")
     if "year" in table and strict:
         keys["year"] = table.integers("year")
     if "age" in table and (strict or table.text("age", blank=True).nunique(dropna=False) == 1):

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
-from scipy.special import ndtri
 
 from geomort.errors import InputError, listing
 from geomort.progress import Progress, silent
 from geomort.risk import diagnostics
-from geomort.risk.diagnostics import Diagnostics
+from geomort.risk.diagnostics import Z_95, Diagnostics
 from geomort.risk.index import AreaIndex, FitScope, centiles
-from geomort.risk.inputs import open_areas, read_band, read_new_areas
+from geomort.risk.inputs import AreaTable, PreparedAreas, read_new_areas
 from geomort.risk.settings import FitSettings
 from geomort.risk.stages import fitting
 from geomort.risk.stages.local import LocalRegression
@@ -24,7 +23,6 @@ from geomort.risk.stages.spatial import SpatialSmoother, on_sphere
 from geomort.risk.stages.standardise import Standardiser, fewest_areas
 from geomort.tables.read import TableSource
 
-_Z_95 = ndtri(0.975)
 _MOST_LOG_ERROR = 1.0
 _FAR_AWAY_KM = 2000
 
@@ -38,6 +36,7 @@ class _Surface:
     stage2: SpatialSmoother
     neutralise: Sequence[str]
     dispersion: float
+    counted: bool
     unexplained_variance: float = 0.0
     scale: float = 1.0
 
@@ -57,7 +56,7 @@ class _Surface:
     ) -> pd.DataFrame:
         risk, socio_economic = f1 * f2, neutral_f1 * self.scale
         index = socio_economic * f2
-        spread = np.exp(_Z_95 * np.sqrt(variance + self.unexplained_variance))
+        spread = np.exp(Z_95 * np.sqrt(variance + self.unexplained_variance))
         columns = {
             "f1": f1,
             "f2": f2,
@@ -88,6 +87,8 @@ class RiskFit:
     diagnostics: Diagnostics
     seconds: dict[str, float]
     _surface: _Surface = field(repr=False)
+    scope: FitScope = field(default_factory=FitScope)
+    level: float | None = None
 
     def predict(self, areas: TableSource, *, rename: Mapping[str, str] | None = None) -> pd.DataFrame:
         """Both stages at other areas' covariates and locations. A neutralised covariate may be left out.
@@ -119,8 +120,10 @@ class RiskFit:
             "covariates": self.covariates,
             "neutralise": self.neutralise,
             "settings": asdict(self.settings),
+            "level": self.level,
+            "counted": self._surface.counted,
         }
-        return AreaIndex(table, basis or FitScope(), model)
+        return AreaIndex(table, basis or self.scope, model)
 
     def slopes_by_stratum(self) -> pd.DataFrame:
         """The median local slope of each covariate, as a proportion of F1 for one standard deviation."""
@@ -134,6 +137,7 @@ class RiskFit:
             "deaths": float(self.areas["deaths"].sum()),
             **asdict(self.settings),
             "neutralised": self.neutralise,
+            "level": self.level,
             "deviance": checks.deviance,
             "regions": checks.regions.to_dict("index"),
             "location_share": checks.location_share,
@@ -163,8 +167,14 @@ def fit(
 
     Covariates in `neutralise`, such as care-home beds, count in `risk` but are held at their mean in `index`.
     """
-    settings = settings or FitSettings()
-    table, _ = read_band(open_areas(areas, covariates), covariates, FitScope())
+    prepared = AreaTable(areas, covariates).band(FitScope())
+    return fit_prepared(prepared, neutralise, settings or FitSettings(), progress)
+
+
+def fit_prepared(
+    prepared: PreparedAreas, neutralise: Sequence[str], settings: FitSettings, progress: Progress
+) -> RiskFit:
+    table, covariates = prepared.areas, prepared.covariates
     _check_fittable(table, covariates, neutralise)
     deaths, expected = table["deaths"].to_numpy(float), table["expected"].to_numpy(float)
     standardiser = Standardiser(table, covariates, normal_scores=settings.normal_scores)
@@ -185,11 +195,11 @@ def fit(
     progress("Index and diagnostics", 0, 2)
     used, fitted = expected > 0, expected * first.f1 * f2
     dispersion = float(np.mean(diagnostics.pearson_residuals(deaths[used], fitted[used]) ** 2))
-    surface = _Surface(standardiser, stage1, stage2, tuple(neutralise), dispersion)
+    surface = _Surface(standardiser, stage1, stage2, tuple(neutralise), dispersion, prepared.counted)
     neutral = surface.neutral_f1(table, sample.each_left_out(), first.f1)
     variance = surface.estimation_variance(first, f2_variance)
     # No area's deaths are in its own estimate, so the residuals show the whole error, estimation included.
-    excess = diagnostics.excess_variance(deaths[used], fitted[used])
+    excess = diagnostics.excess_variance(deaths[used], fitted[used], counted=prepared.counted)
     surface = replace(
         surface,
         unexplained_variance=max(0.0, float(np.log1p(excess) - np.average(variance, weights=expected))),
@@ -200,7 +210,18 @@ def fit(
     results = surface.table(table.index, first.f1, neutral, f2, variance).join(table[["deaths", "expected"]])
     checks = _diagnose(table, covariates, sample, surface, first, f2, settings)
     progress("Index and diagnostics", 2, 2)
-    return RiskFit(results, table, tuple(covariates), tuple(neutralise), settings, checks, seconds, surface)
+    return RiskFit(
+        results,
+        table,
+        tuple(covariates),
+        tuple(neutralise),
+        settings,
+        checks,
+        seconds,
+        surface,
+        prepared.scope,
+        prepared.level,
+    )
 
 
 def _places(areas: pd.DataFrame) -> np.ndarray:

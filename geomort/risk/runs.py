@@ -12,10 +12,10 @@ from geomort.errors import InputError
 from geomort.life.rates import Span
 from geomort.progress import Progress, silent
 from geomort.risk.index import AreaIndex, FitScope
-from geomort.risk.inputs import open_areas, read_band, read_new_areas
-from geomort.risk.model import RiskFit, fit
+from geomort.risk.inputs import AreaTable, PreparedAreas, read_new_areas
+from geomort.risk.model import RiskFit, fit_prepared
 from geomort.risk.settings import FitSettings
-from geomort.risk.store_areas import PreparedAreas, areas_from_store
+from geomort.risk.store_areas import areas_from_store
 from geomort.sources.store import Store
 from geomort.tables.read import TableSource
 from geomort.tables.text import parse_sex
@@ -67,6 +67,7 @@ def fit_bands(
     settings: FitSettings | None = None,
     rename: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    ignore: Sequence[str] = (),
     progress: Progress = silent,
 ) -> list[FitRun]:
     """A fit for every combination of `sexes`, `ages` and `years`. With no `areas`, the data is the store's.
@@ -80,14 +81,14 @@ def fit_bands(
     if areas is None:
         prepared = [areas_from_store(Store(), band, covariates, convert=convert) for band in bands]
     else:
-        prepared = list(_from_table(areas, bands, covariates, rename, sheet))
+        prepared = _from_table(AreaTable(areas, covariates, rename=rename, sheet=sheet, ignore=ignore), bands)
     # Every input is checked before the first fit, so that a mistake is found at once.
     new_areas = None if predict is None else read_new_areas(predict, prepared[0].covariates, neutralise)
     runs = []
     for done, band in enumerate(prepared):
         if len(prepared) > 1:
             progress("Fits", done, len(prepared))
-        fitted = fit(band.areas, band.covariates, neutralise=neutralise, settings=settings, progress=progress)
+        fitted = fit_prepared(band, neutralise, settings or FitSettings(), progress)
         targets = band.small_areas if new_areas is None else new_areas
         runs.append(FitRun(fitted, band.scope, None if targets is None else fitted.predict(targets)))
     return runs
@@ -138,19 +139,10 @@ def _inequality(run: FitRun) -> float:
     return float(index[-tenth:].mean() / index[:tenth].mean())
 
 
-def _from_table(
-    source: TableSource,
-    bands: list[FitScope],
-    covariates: Sequence[str],
-    rename: Mapping[str, str] | None,
-    sheet: str | None,
-) -> Iterator[PreparedAreas]:
-    table = open_areas(source, covariates, rename=rename, sheet=sheet)
+def _from_table(table: AreaTable, bands: list[FitScope]) -> list[PreparedAreas]:
     for column, field in (("sex", "sex"), ("age", "ages"), ("year", "years")):
-        if len({getattr(band, field) for band in bands}) > 1 and (column not in table or "expected" in table):
+        if len({getattr(band, field) for band in bands}) > 1 and not table.varies_by(column):
             raise InputError(
                 f"To fit several {field}, {table.source} needs the columns {column} and exposure."
             )
-    for band in bands:
-        areas, scope = read_band(table, covariates, band)
-        yield PreparedAreas(areas, covariates, scope)
+    return [table.band(band) for band in bands]

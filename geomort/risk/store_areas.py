@@ -1,13 +1,13 @@
 """The table of areas that the model takes, put together from the store."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import pandas as pd
 
 from geomort.errors import InputError, counted, listing, warn
 from geomort.geography.areas import area_table
 from geomort.risk.index import FitScope
+from geomort.risk.inputs import PreparedAreas
 from geomort.risk.store_deaths import deaths_from_store
 from geomort.sources.areas.vintage import LEVEL_NAMES, convert_vintage
 from geomort.sources.store import Store
@@ -27,15 +27,6 @@ _STRATA = {
     "RL": "rural_town",
     "RS": "village",
 }
-
-
-@dataclass(frozen=True)
-class PreparedAreas:
-    areas: pd.DataFrame
-    covariates: Sequence[str]
-    scope: FitScope
-    small_areas: pd.DataFrame | None = None
-    """Where deaths are by MSOA, the LSOAs to evaluate the fit at."""
 
 
 def strata(areas: pd.DataFrame) -> pd.Series:

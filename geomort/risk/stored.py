@@ -1,12 +1,15 @@
 """Save a fit, and open it again to predict with. A stored fit is its index, its settings and its areas."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from geomort.errors import InputError
+from geomort.progress import silent
 from geomort.risk.index import FitScope, load_index
-from geomort.risk.model import RiskFit, fit
+from geomort.risk.inputs import AreaTable
+from geomort.risk.model import RiskFit, fit_prepared
 from geomort.risk.settings import FitSettings
 from geomort.tables.files import FilePath
 from geomort.tables.output import whole_folder
@@ -25,10 +28,14 @@ def save_fit(
 
 def load_fit(folder: FilePath) -> RiskFit:
     """A kernel model is its data, so this evaluates the stored areas again at the stored bandwidths."""
-    model = load_index(folder).model
-    areas = Path(folder) / AREAS_FILE
+    index = load_index(folder)
+    model, areas = index.model, Path(folder) / AREAS_FILE
     if not areas.is_file():
         raise InputError(f"{folder} holds an index but not the areas it was fitted to, so it cannot predict.")
-    return fit(
-        areas, model["covariates"], neutralise=model["neutralise"], settings=FitSettings(**model["settings"])
+    prepared = replace(
+        AreaTable(areas, model["covariates"]).band(FitScope()),
+        scope=index.scope,
+        level=model.get("level"),
+        counted=model.get("counted", True),
     )
+    return fit_prepared(prepared, model["neutralise"], FitSettings(**model["settings"]), silent)
