@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= .venv-lowest
 
-.PHONY: demo test lint benchmark validate
+.PHONY: demo test test-lowest lint benchmark validate
 
 demo: .venv/installed
 	$(BIN)/geomort demo --out out/demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n 2
+
+# The tests again, with every dependency at the lower bound that pyproject.toml states.
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/python -m pytest -q -n 2 $(TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -30,4 +35,10 @@ $(BIN)/python:
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[$*,neural]"
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml scripts/lowest.py
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python -m scripts.lowest dev neural > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --requirement $(LOWEST)/lowest.txt --editable .
 	touch $@

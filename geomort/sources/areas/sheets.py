@@ -41,6 +41,8 @@ class Part:
     dataset: str
     frame: pd.DataFrame
     vintage: str = ""
+    note: str = ""
+    """A sentence for the user: what the file was taken for, or what of it was left out."""
 
 
 @dataclass(frozen=True)
