@@ -3,12 +3,13 @@
 import calendar
 import re
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError
+from geomort.tables.frames import native
 from geomort.tables.text import tidy
 
 EXCEL_1900 = date(1899, 12, 30)
@@ -56,6 +57,7 @@ def order_proofs(values: pd.Series) -> tuple[pd.Series, pd.Series]:
 
 def parse_dates(values: pd.Series, style: DateStyle) -> pd.Series:
     """Dates, with NaT wherever a cell is not one. Each distinct text is parsed once."""
+    values = native(values)
     if pd.api.types.is_datetime64_any_dtype(values):
         return values.dt.tz_localize(None).dt.normalize().astype("datetime64[s]")
     codes, distinct = pd.factorize(values)
@@ -99,6 +101,13 @@ def _assemble(year_text: str, month: int, day: int, style: DateStyle) -> date | 
             year -= 100
     valid = year >= 1600 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]
     return date(year, month, day) if valid else None
+
+
+def as_date(given: date | str | np.datetime64) -> date:
+    """One date that a program passed: text with its year in full, or any kind of date or time."""
+    if isinstance(given, datetime) and not pd.isna(given):
+        return given.date()
+    return given if type(given) is date else parse_date(str(given))
 
 
 def parse_date(text: str) -> date:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, counted, listing, warn
+from geomort.tables.frames import distinct_headings
 from geomort.tables.table import heading_keys
 
 HEADER_SEARCH_ROWS = 60
@@ -62,7 +63,7 @@ def trim(body: pd.DataFrame, header: Sequence[str], source: str) -> pd.DataFrame
         keep[first:last] = ~notes[first:last]
     body = body if keep.all() else body[keep]
     columns = (cells.where(cells != "") for _, cells in body.items())
-    return pd.DataFrame(dict(zip(_distinct(names), columns, strict=True)), copy=False)
+    return pd.DataFrame(dict(zip(distinct_headings(names), columns, strict=True)), copy=False)
 
 
 def _footnotes(body: pd.DataFrame, counts: np.ndarray) -> np.ndarray:
@@ -86,12 +87,3 @@ def _repeated_headers(body: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
         if repeats.any():
             repeats &= (cells == name).to_numpy()
     return repeats
-
-
-def _distinct(names: Sequence[str]) -> list[str]:
-    """Unnamed columns take their position, and repeats a bracket, which keeps them ambiguous to `find`."""
-    given = [name or f"column_{position}" for position, name in enumerate(names, start=1)]
-    return [
-        f"{name} ({given[:position].count(name) + 1})" if name in given[:position] else name
-        for position, name in enumerate(given)
-    ]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from geomort.tables.frames import native
 from geomort.tables.text import tidy
 
 _PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
@@ -15,6 +16,7 @@ _SPACED = r"[+-]?[1-9][0-9]{0,2}([ '’][0-9]{3})+([.,][0-9]*)?"
 
 def parse_numbers(values: pd.Series, decimal: str = ".") -> pd.Series:
     """Floats, with NaN wherever a cell is not a finite number written with this decimal mark."""
+    values = native(values)
     if pd.api.types.is_numeric_dtype(values):
         numbers = values.astype("float64")
     else:

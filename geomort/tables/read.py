@@ -1,7 +1,8 @@
 """The one reader behind every command."""
 
 from collections.abc import Iterable, Mapping
-from typing import TypeAlias
+from os import PathLike
+from typing import Any, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
@@ -9,12 +10,13 @@ import pyarrow as pa
 from geomort.errors import InputError
 from geomort.tables.delimited import read_delimited
 from geomort.tables.files import FilePath, read_bytes, to_utf8
+from geomort.tables.frames import as_frame, from_arrow, native
 from geomort.tables.layout import check_rows
 from geomort.tables.table import Spellings, Table
 from geomort.tables.text import heading_key
 from geomort.tables.workbook import Workbook, is_workbook
 
-TableSource: TypeAlias = FilePath | pd.DataFrame | Table
+TableSource: TypeAlias = FilePath | pd.DataFrame | pa.Table | Mapping[str, Any] | Table
 
 
 def open_table(
@@ -31,8 +33,8 @@ def open_table(
     """
     if isinstance(source, Table):
         return source.without(ignore)
-    if isinstance(source, pd.DataFrame):
-        return Table(source).without(ignore)
+    if not isinstance(source, str | PathLike):
+        return Table(as_frame(source)).without(ignore)
     spellings = spellings or {}
     headings = [*spellings, *(other for others in spellings.values() for other in others), *(rename or {})]
     return parse_table(read_bytes(source), str(source), headings, sheet).without(ignore)
@@ -64,7 +66,21 @@ def read_columns(
 
 
 def read_table(path: FilePath, *, sheet: str | None = None) -> pd.DataFrame:
-    """A CSV, TSV, Excel or Parquet file, plain, gzipped or zipped, indexed by the file's row numbers."""
+    """Read a file as every command does, without its titles, blank rows and footnotes.
+
+    Args:
+        path: A CSV, TSV, Excel or Parquet file, plain, gzipped or zipped.
+        sheet: The worksheet of a workbook. By default, the first that holds a table.
+
+    Returns:
+        The table, indexed by the file's row numbers. Cells of text files and workbooks stay text.
+
+    Example:
+        >>> pd.DataFrame({"id": ["007"], "postcode": ["FY1 1AD"]}).to_csv("members.csv", index=False)
+        >>> geomort.read_table("members.csv")
+            id postcode
+        2  007  FY1 1AD
+    """
     return open_table(path, sheet=sheet).frame
 
 
@@ -74,15 +90,11 @@ def _read_parquet(content: bytes, source: str) -> Table:
     try:
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
         check_rows(file.metadata.num_rows, source)
-        frame = file.read().to_pandas(date_as_object=False, types_mapper=_keep_integers)
+        frame = from_arrow(file.read())
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{source} is damaged or cut short ({error}). Copy or save it again.") from error
     if frame.empty:
         raise InputError(f"{source} has a header but no rows of data. Export it again.")
     frame = frame.reset_index(drop=not any(frame.index.names))
+    frame = pd.DataFrame({name: native(cells) for name, cells in frame.items()}, copy=False)
     return Table(frame.set_axis(pd.RangeIndex(1, len(frame) + 1)), source)
-
-
-def _keep_integers(kind: pa.DataType) -> pd.Int64Dtype | None:
-    """Stop one missing value from turning a column of identifiers into floats."""
-    return pd.Int64Dtype() if pa.types.is_signed_integer(kind) else None

@@ -1,7 +1,7 @@
 """A user's table, with columns found by any common spelling and errors that name the cell."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import NoReturn
@@ -11,6 +11,7 @@ import pandas as pd
 
 from geomort.errors import InputError, counted, listing
 from geomort.tables.dates import EXCEL_1900, DateStyle, order_proofs, parse_dates
+from geomort.tables.frames import as_list, native
 from geomort.tables.numbers import decimal_votes, parse_numbers
 from geomort.tables.ranges import parse_age_band
 from geomort.tables.text import heading_key, is_blank, parse_sexes, tidy
@@ -31,6 +32,11 @@ def labelled(frame: pd.DataFrame, simulated: bool) -> pd.DataFrame:
     return frame.assign(simulated="simulated") if simulated else frame
 
 
+def _unnamed(frame: pd.DataFrame, levels: list[str]) -> pd.DataFrame:
+    names = [None if name in levels else name for name in frame.index.names]
+    return frame if names == list(frame.index.names) else frame.rename_axis(names)
+
+
 @dataclass(frozen=True)
 class Table:
     """Rows and columns as given. In a table read from a file, the index is the row's number there.
@@ -49,14 +55,25 @@ class Table:
         return len(self.frame)
 
     def __contains__(self, column: str) -> bool:
-        return column in self.frame.columns
+        return column in self.frame.columns or (column is not None and column in self.frame.index.names)
+
+    @property
+    def headings(self) -> list[str]:
+        """The columns, after any named levels of the index, which count as columns too."""
+        levels = [name for name in self.frame.index.names if name is not None and name not in self.frame]
+        return [*levels, *self.frame.columns]
+
+    def cells(self, column: str) -> pd.Series:
+        if column in self.frame.columns:
+            return native(self.frame[column])
+        return native(pd.Series(self.frame.index.get_level_values(column), self.frame.index))
 
     def find(self, name: str, spellings: Sequence[str] = ()) -> str | None:
         """The heading that holds column `name`. Its own name wins over the other spellings."""
         if name in self and f"{name} (2)" not in self:
             return name
         for wanted in ({heading_key(name)}, set(map(heading_key, spellings))):
-            found = [heading for heading in self.frame.columns if heading_keys(heading) & wanted]
+            found = [heading for heading in self.headings if heading_keys(heading) & wanted]
             if len(found) > 1:
                 raise InputError(
                     f"{self.source}: {listing(map(repr, found))} could each be the {name} column. "
@@ -71,39 +88,45 @@ class Table:
     ) -> "Table":
         """Only the known columns, under their own names. `rename` maps the user's headings to those names."""
         headings = self._renamed(spellings, rename or {})
-        rest = replace(self, frame=self.frame.drop(columns=list(headings.values())))
+        rest = self._dropping(list(headings.values()))
         for name, others in spellings.items():
             if name not in headings and (heading := rest.find(name, others)) is not None:
                 headings[name] = heading
         if missing := [name for name in required if name not in headings]:
             raise InputError(
                 f"{self.source} has no {' or '.join(missing)} column. Its columns are "
-                f"{listing(self.frame.columns, 20)}. Add what is missing, or say which column holds it "
+                f"{listing(self.headings, 20)}. Add what is missing, or say which column holds it "
                 f'with --rename "Your heading={missing[0]}".'
             )
-        columns = {name: self.frame[headings[name]] for name in spellings if name in headings}
-        return replace(self, frame=pd.DataFrame(columns, index=self.frame.index, copy=False))
+        columns = {name: self.cells(headings[name]) for name in spellings if name in headings}
+        frame = pd.DataFrame(columns, index=self.frame.index, copy=False)
+        # pandas cannot group or sort by a name that is both a column and a level.
+        return replace(self, frame=_unnamed(frame, list(columns)))
 
-    def without(self, ignore: Iterable[str]) -> "Table":
-        """The table less the columns that the user said to ignore."""
-        headings = {given: given if given in self else self.find(given) for given in ignore}
-        if unknown := [given for given, heading in headings.items() if heading is None]:
+    def named(self, given: str, purpose: str) -> str:
+        """The heading that a user typed, in any letter case. `purpose` is why, such as "to ignore"."""
+        heading = given if given in self else self.find(given)
+        if heading is None:
             raise InputError(
-                f"{self.source} has no column {unknown[0]!r} to ignore. "
-                f"Its columns are {listing(self.frame.columns, 20)}."
+                f"{self.source} has no column {given!r} {purpose}. "
+                f"Its columns are {listing(self.headings, 20)}."
             )
-        return replace(self, frame=self.frame.drop(columns=list(headings.values()))) if headings else self
+        return heading
+
+    def without(self, ignore: str | Iterable[str] | None) -> "Table":
+        """The table less the columns that the user said to ignore."""
+        return self._dropping([self.named(given, "to ignore") for given in as_list(ignore)])
+
+    def _dropping(self, headings: list[str]) -> "Table":
+        if not headings:
+            return self
+        return replace(self, frame=_unnamed(self.frame.drop(columns=headings, errors="ignore"), headings))
 
     def _renamed(self, spellings: Spellings, rename: Mapping[str, str]) -> dict[str, str]:
         names = {heading_key(name): name for name in spellings}
         headings = {}
         for given, name in rename.items():
-            heading = given if given in self else self.find(given)
-            if heading is None:
-                raise InputError(
-                    f"{self.source} has no column {given!r} to rename. "
-                    f"Its columns are {listing(self.frame.columns, 20)}."
-                )
+            heading = self.named(given, "to rename")
             if heading_key(name) not in names:
                 raise InputError(f"Cannot rename {given!r} to {name!r}. Use one of {listing(spellings, 20)}.")
             headings[names[heading_key(name)]] = heading
@@ -112,14 +135,14 @@ class Table:
     def is_simulated(self) -> bool:
         """Whether a `simulated` column marks the data as made up, as in the demo's files."""
         heading = self.find("simulated")
-        marks = [] if heading is None else self.frame[heading].unique()
+        marks = [] if heading is None else self.cells(heading).unique()
         return any(str(mark).strip().lower() in ("simulated", "true", "yes", "1") for mark in marks)
 
     def refuse(self, column: str, wrong: pd.Series, problem: str) -> None:
         """Raise for the first row where `wrong` holds. `problem` continues a sentence about its value."""
         if wrong.any():
             position = int(wrong.to_numpy().argmax())
-            value = self.frame[column].iloc[position]
+            value = self.cells(column).iloc[position]
             shown = "an empty cell" if pd.isna(value) or value == "" else repr(str(value)[:60])
             others = int(wrong.sum()) - 1
             also = f" The same goes for {counted(others, 'other row')}." if others else ""
@@ -130,9 +153,9 @@ class Table:
 
     def unreadable(self, column: str, parsed: pd.Series) -> pd.Series:
         """Where a cell holds something, yet nothing could be parsed from it."""
-        wrong = parsed.isna() & self.frame[column].notna()
+        wrong = parsed.isna() & self.cells(column).notna()
         if wrong.any():
-            wrong[wrong] = ~is_blank(self.frame[column][wrong]).to_numpy()
+            wrong[wrong] = ~is_blank(self.cells(column)[wrong]).to_numpy()
         return wrong
 
     def _checked(self, column: str, parsed: pd.Series, kind: str, blank: bool, lenient: bool) -> pd.Series:
@@ -143,18 +166,18 @@ class Table:
 
     def text(self, column: str, *, blank: bool = False) -> pd.Series:
         """Trimmed text. `blank` allows empty cells, here and in the methods below."""
-        text = tidy(self.frame[column])
+        text = tidy(self.cells(column))
         if not blank:
             self.refuse(column, text.isna(), "is not allowed here. Fill it in or remove the row.")
         return text
 
     def sexes(self, column: str, *, blank: bool = False, lenient: bool = False) -> pd.Series:
-        parsed = parse_sexes(self.frame[column])
+        parsed = parse_sexes(self.cells(column))
         return self._checked(column, parsed, "a sex (male, female, M, F, 1 or 2)", blank, lenient)
 
     def numbers(self, column: str, *, blank: bool = False, lenient: bool = False) -> pd.Series:
         decimal = self._decimal_mark(column)
-        parsed = parse_numbers(self.frame[column], decimal)
+        parsed = parse_numbers(self.cells(column), decimal)
         kind = "a number" if decimal == "." else "a number with a decimal comma, as in the rest of the file"
         return self._checked(column, parsed, kind, blank, lenient)
 
@@ -178,15 +201,18 @@ class Table:
         first, last = (pd.Series(ages, self.frame.index) for ages in bands[codes].T)
         return first, last
 
+    def _evidence(self) -> Iterator[tuple[str, pd.Series]]:
+        return ((name, native(cells)) for name, cells in self.frame.head(_EVIDENCE_ROWS).items())
+
     def _decimal_mark(self, column: str) -> str:
         """The mark that the column proves, else that its neighbours prove, else the file's usual one."""
-        values = self.frame[column]
+        values = self.cells(column)
         if pd.api.types.is_numeric_dtype(values):
             return "."
         marked = values[values.astype("str").str.contains("[.,]")]
         if marked.empty:
             return "."
-        neighbours = (cells.head(_EVIDENCE_ROWS) for name, cells in self.frame.items() if name != column)
+        neighbours = (cells for name, cells in self._evidence() if name != column)
         for evidence in ([marked.iloc[:: 1 + len(marked) // _EVIDENCE_ROWS]], neighbours):
             votes = [decimal_votes(cells) for cells in evidence]
             points, commas = (sum(vote[mark] for vote in votes) for mark in ".,")
@@ -202,12 +228,12 @@ class Table:
         self, column: str, *, latest: date | None = None, blank: bool = False, lenient: bool = False
     ) -> pd.Series:
         """Dates. A two-digit year is taken as the last one not after `latest`, by default today."""
-        parsed = parse_dates(self.frame[column], DateStyle(self._day_first(column), self.epoch, latest))
+        parsed = parse_dates(self.cells(column), DateStyle(self._day_first(column), self.epoch, latest))
         return self._checked(column, parsed, "a date such as 1950-12-31 or 31/12/1950", blank, lenient)
 
     def _day_first(self, column: str) -> bool:
         """Day first, unless the column proves otherwise or, where it is silent, its neighbours do."""
-        by_day, by_month = order_proofs(self.frame[column])
+        by_day, by_month = order_proofs(self.cells(column))
         if len(by_day) and len(by_month):
             self._fail(
                 column,
@@ -217,5 +243,5 @@ class Table:
             )
         if len(by_day) or len(by_month):
             return by_month.empty
-        proofs = [order_proofs(cells.head(_EVIDENCE_ROWS)) for _, cells in self.frame.items()]
+        proofs = [order_proofs(cells) for _, cells in self._evidence()]
         return any(len(days) for days, _ in proofs) or not any(len(months) for _, months in proofs)

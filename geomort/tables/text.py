@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
 from geomort.errors import InputError
+from geomort.tables.frames import native
 
 _NO_VALUE = ["", "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", "none", "-", "--", ".", "..", ":", "\\n"]
 _SEXES = {
@@ -29,8 +32,21 @@ def tidy(values: pd.Series) -> pd.Series:
     return text.where(text != "")
 
 
+def by_distinct(values: pd.Series, work: Callable[[pd.Series], pd.Series], missing: Any = None) -> pd.Series:
+    """The result of `work` for each cell, from one call on the distinct values. Blanks give `missing`."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        codes, distinct = values.array.codes, values.cat.categories
+    else:
+        codes, distinct = pd.factorize(values)
+    results = work(native(pd.Series(distinct))).array
+    return pd.Series(results.take(codes, allow_fill=True, fill_value=missing), values.index, copy=False)
+
+
 def is_blank(values: pd.Series) -> pd.Series:
     """Where a cell is empty or holds a mark for no value, such as "n/a" or "-"."""
+    values = native(values)
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return by_distinct(values, is_blank, missing=True)
     if not (pd.api.types.is_string_dtype(values) or values.dtype == object):
         return values.isna()
     return tidy(values).fillna("").str.lower().isin(_NO_VALUE)
@@ -43,9 +59,7 @@ def heading_key(name: object) -> str:
 
 def parse_sexes(values: pd.Series) -> pd.Series:
     """The words male or female, and missing for anything else. 1 is male and 2 female, as ONS codes them."""
-    codes, spellings = pd.factorize(values)
-    sexes = tidy(pd.Series(spellings)).str.lower().map(_SEXES).astype("str")
-    return pd.Series(sexes.array.take(codes, allow_fill=True), index=values.index)
+    return by_distinct(values, lambda spellings: tidy(spellings).str.lower().map(_SEXES).astype("str"))
 
 
 def parse_sex(value: object) -> str:
