@@ -1,6 +1,6 @@
 """Read a member file. A row that cannot be used is set aside with its reason, never dropped."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -9,6 +9,8 @@ import pandas as pd
 
 from geomort.errors import InputError, counted, listing, warn
 from geomort.geography.link import POSTCODE_SPELLINGS
+from geomort.scheme.members.aside import SetAside, refusal, weigh
+from geomort.scheme.members.roles import GROUP, MONEY_ROLES, Column, Reading
 from geomort.tables.read import TableSource, open_table
 from geomort.tables.table import Table
 
@@ -22,6 +24,11 @@ SPELLINGS = {
     "pension": ["annual pension", "pension amount", "pension pa", "amount", "annuity"],
     "postcode": POSTCODE_SPELLINGS,
     "type": ["member type", "pensioner type", "pension type", "status"],
+    "spouse_pension": [],
+    "spouse_date_of_birth": ["spouse dob"],
+    "spouse_sex": ["spouse gender"],
+    "guarantee_end": [],
+    "escalation": [],
 }
 DAYS_IN_A_YEAR = 365.25
 
@@ -49,14 +56,33 @@ class Members:
     reasons: pd.Series
     source: str
     simulated: bool
+    reading: Reading
+    lost: pd.DataFrame
+    """Whether each rejected row is `dead`, and its `pension`."""
+    all_parts: pd.DataFrame
+    index: pd.Index
+    """The caller's own index, for a result with a row for each of `given`."""
+
+    @property
+    def parts(self) -> pd.DataFrame:
+        """The parts of the pension that were asked for, in pounds a year, for the rows of `frame`."""
+        return self.all_parts.loc[self.frame.index]
 
     def reject(self, faults: Mapping[str, pd.Series]) -> "Members":
-        """Set aside the rows of `frame` where any of these holds, each with the first that does."""
-        first = np.select([holds.to_numpy(bool) for holds in faults.values()], range(len(faults)), -1)
+        """Set aside the faulty rows of `frame` where any of these holds, each with the first that does."""
+        members = self.exclude(faults)
+        if members is self:
+            return self
+        faulty = np.logical_or.reduce([holds.to_numpy(bool) for holds in faults.values()])
+        return replace(members, lost=pd.concat([self.lost, self._weights()[faulty]]))
+
+    def exclude(self, rules: Mapping[str, pd.Series]) -> "Members":
+        """Like `reject`, for sound rows that the job does not cover. They cannot bias it."""
+        first = np.select([holds.to_numpy(bool) for holds in rules.values()], range(len(rules)), -1)
         if (first < 0).all():
             return self
         found = pd.Series(
-            pd.array(list(faults), dtype="str").take(first[first >= 0]), self.frame.index[first >= 0]
+            pd.array(list(rules), dtype="str").take(first[first >= 0]), self.frame.index[first >= 0]
         )
         members = replace(
             self, frame=self.frame[first < 0], reasons=pd.concat([self.reasons, found]).sort_index()
@@ -65,11 +91,30 @@ class Members:
             raise InputError(f"{self.source} has no usable rows: {members.rejections()}.")
         return members
 
+    def set_aside(self, *, allow_rejects: bool = False, study: bool = False) -> SetAside:
+        """The rejected rows' shares. It refuses rows whose loss would bias a valuation, or a `study`."""
+        aside = weigh(self.lost, self._weights(), study=study)
+        if aside.biased and not allow_rejects:
+            raise InputError(refusal(self.source, aside, self.rejections()))
+        return aside
+
+    def _weights(self) -> pd.DataFrame:
+        dead = self.marked_dead()
+        if "date_of_death" in self.frame:
+            dead = dead | self.frame["date_of_death"].notna()
+        return pd.DataFrame({"dead": dead, "pension": self.frame.get("pension", np.nan)})
+
     def marked_dead(self) -> pd.Series:
         """Where a row's type or status says that the member has died."""
         if "type" not in self.frame:
             return pd.Series(False, self.frame.index)
         return self.frame["type"].str.contains("(?i)^(?:dead|deceased|died)")
+
+    def marked_left(self) -> pd.Series:
+        """Where a row's type or status says that the member has left the scheme alive."""
+        if "type" not in self.frame:
+            return pd.Series(False, self.frame.index)
+        return self.frame["type"].str.contains("(?i)^(?:transferred out|commuted)")
 
     def rejected(self) -> pd.DataFrame:
         """`row` and `reason`, and then the row as given."""
@@ -90,25 +135,46 @@ def read_members(
     required: Sequence[str],
     optional: Sequence[str] = (),
     *,
+    parts: Sequence[str] = (),
+    groups: Sequence[str] = (),
     rename: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
     sheet: str | None = None,
 ) -> Members:
     """The `required` and `optional` columns. Only sex and birth date must be filled in."""
     given = open_table(source, SPELLINGS, rename=rename, sheet=sheet)
-    if not given.frame.index.is_unique:
-        given = replace(given, frame=given.frame.reset_index(drop=True))
+    index = given.frame.index
+    if not index.is_unique or index.nlevels > 1:
+        given = replace(given, frame=given.frame.reset_index(drop=not any(index.names)))
     wanted = {"id", *required, *optional}
     renamed = {name for name in SPELLINGS if name in (rename or {}).values()}
-    table = given.select(
-        {name: SPELLINGS[name] for name in SPELLINGS if name in wanted | renamed}, required, rename
-    )
+    spellings = {name: SPELLINGS[name] for name in SPELLINGS if name in wanted | renamed}
+    table = given.without(ignore).select(spellings, set(required) - ({"pension"} if parts else set()), rename)
     frame = pd.DataFrame({name: _parsed(table, name) for name in table.frame if name in wanted})
     frame["kind"] = _kinds(frame.get("type", pd.Series("", frame.index, "str")))
     _settle_centuries(frame, table)
+    faults = _faults(frame, table)
+    named = pd.DataFrame({part: given.amounts(part, blank=True).fillna(0) for part in parts}, frame.index)
+    if parts and "pension" not in frame:
+        frame["pension"] = named.sum(axis=1)
+    roles = {given.find(name, spellings[name]): name for name in table.frame if name not in renamed}
+    roles |= {**dict.fromkeys(groups, GROUP), **dict.fromkeys(parts, "pension_part"), **(rename or {})}
+    columns = [
+        Column(str(heading), roles.get(heading), "yearly" if roles.get(heading) in MONEY_ROLES else None)
+        for heading in given.frame
+    ]
     members = Members(
-        given.frame, frame, pd.Series(index=frame.index[:0], dtype="str"), table.source, given.is_simulated()
+        given.frame,
+        frame,
+        pd.Series(index=frame.index[:0], dtype="str"),
+        table.source,
+        given.is_simulated(),
+        Reading(table.source, tuple(columns)),
+        pd.DataFrame({"dead": np.zeros(0, bool), "pension": np.zeros(0)}),
+        named,
+        index,
     )
-    return members.reject(_faults(frame, table))
+    return members.reject(faults)
 
 
 def years_between(start: pd.Series, end: pd.Series | pd.Timestamp) -> pd.Series:
@@ -122,13 +188,13 @@ def whole_ages(births: pd.Series, dates: pd.Series) -> pd.Series:
 
 
 def _parsed(table: Table, name: str) -> pd.Series:
-    if name == "sex":
+    if name in ("sex", "spouse_sex"):
         return table.sexes(name, lenient=True)
-    if name == "pension":
+    if name in ("pension", "spouse_pension", "escalation"):
         return table.numbers(name, lenient=True)
-    if name == "date_of_retirement":  # A deferred member's is in the future.
+    if name in ("date_of_retirement", "guarantee_end"):  # A deferred member's is in the future.
         return table.dates(name, latest=date(date.today().year + 55, 1, 1), lenient=True)
-    if name.startswith("date_of_"):
+    if "date_of_" in name:
         return table.dates(name, lenient=True)
     return table.text(name, blank=True)
 
@@ -158,7 +224,7 @@ def _settle_centuries(frame: pd.DataFrame, table: Table) -> None:
     today = pd.Timestamp.today()
     young = two_digit("date_of_birth", frame["date_of_birth"].dt.year >= 1980)
     rows = frame.loc[young]
-    later_dates = rows.filter(like="date_of_").drop(columns="date_of_birth")
+    later_dates = rows.filter(regex="^date_of_").drop(columns="date_of_birth")
     proved = later_dates.lt(rows["date_of_birth"], axis="index").any(axis="columns")
     last_seen = rows["date_of_death"].fillna(today) if "date_of_death" in rows else today
     age = years_between(rows["date_of_birth"], last_seen)
