@@ -27,6 +27,7 @@ _PUBLIC = {
     "pricing.quotes": ["lookup"],
     "pricing.tables": ["PricingTable", "pricing_table"],
     "risk.expected": ["expected_deaths"],
+    "risk.hotspots": ["find_hotspots"],
     "risk.index": ["AreaIndex", "Basis", "FitScope", "load_index"],
     "risk.model": ["RiskFit", "fit"],
     "risk.runs": ["FitRun", "compare_periods", "fit_bands"],
