@@ -60,7 +60,7 @@ NORTHERN_IRELAND = Nation(
     name="Northern Ireland",
     code="N92000002",
     area_noun="Super Output Area",
-    patterns={"lsoa": r"95[A-Z]{2}\d\d[SW]\d", "district": r"N09\d{6}"},
+    patterns={"lsoa": r"95[A-Z]{2}\d\d[CSW]\d", "district": r"N09\d{6}"},
 )
 NATIONS = (ENGLAND, WALES, SCOTLAND, NORTHERN_IRELAND)
 ALL = "all"

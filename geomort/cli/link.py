@@ -11,7 +11,9 @@ from geomort.cli.console import note, show
 
 
 def link_command(
-    file: Annotated[Path, typer.Argument(help="Any table with postcodes, or with coordinates.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Any table with postcodes, or with coordinates.")
+    ],
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="CSV, Excel or Parquet. By default, CSV on standard output."),
@@ -22,16 +24,19 @@ def link_command(
     imd: options.ImdEdition = None,
     rename: options.Rename = None,
     sheet: options.Sheet = None,
+    ignore: options.Ignore = None,
     as_json: options.Json = False,
 ) -> None:
-    """Add each row's LSOA, district, region and IMD decile to a file of postcodes or points."""
+    """Add each row's area, district, region, nation and deprivation to a file of postcodes or points."""
     from geomort.geography.link import link
     from geomort.tables.write import csv_pieces, table_format, write_table
     from geomort.views.pricing.link_text import match_sentence, status_table
 
     if out:
         table_format(out)
-    linked = link(file, points=points, imd_edition=imd, rename=options.renames(rename), sheet=sheet)
+    linked = link(
+        file, points=points, imd_edition=imd, rename=options.renames(rename), sheet=sheet, ignore=ignore or ()
+    )
     if out:
         write_table(linked.table, out)
         note(f"Wrote {out}")
@@ -41,5 +46,5 @@ def link_command(
         sys.stdout.buffer.writelines(csv_pieces(linked.table))
         sys.stdout.flush()
         note(match_sentence(linked))
-    for line in linked.notes():
+    for line in linked.notes(deprivation=True):
         note(line)

@@ -1,40 +1,72 @@
 """Names, districts, regions and centres of areas: what is bundled, overlaid with what the user has added."""
 
+from functools import cache
+
+import numpy as np
 import pandas as pd
+import pyarrow.parquet
 
 from geomort.bundled import bundled_path
 from geomort.errors import InputError
 from geomort.geography.regions import region_of
-from geomort.nations import ENGLAND
+from geomort.nations import ENGLAND, nation_of
 from geomort.sources.store import Store
 
+BUNDLED_FILE = "lookups/areas.parquet"
 AREA_COLUMNS = ["name", "msoa", "district", "district_name", "region", "latitude", "longitude", "rural_urban"]
+UK_COLUMNS = [*AREA_COLUMNS, "nation", "population", "settlement"]
+
+_URBAN_CLASSES = r"[A-C]\d|U\w+"
 
 
 def area_table(level: str = "lsoa11", store: Store | None = None) -> pd.DataFrame:
-    """`AREA_COLUMNS` by area, for `lsoa11`, `lsoa21`, `msoa11` or `msoa21`. What is unknown is missing."""
+    """What is known of each area. What is unknown is missing.
+
+    `uk` gives `UK_COLUMNS` for the 2011 areas of all four nations. `population` and `settlement` (urban or
+    rural) are estimates, and `region` is England's alone. `lsoa11`, `lsoa21`, `msoa11` and `msoa21` give
+    `AREA_COLUMNS` for England.
+    """
     store = store or Store()
     if level.startswith("msoa"):
         return _middle_areas(area_table(level.replace("msoa", "lsoa"), store))
-    bundled = pd.read_parquet(bundled_path("lookups/lsoa11.parquet")).set_index("area")
-    added = store.read(f"areas_{level}")
-    if added is None and level == "lsoa11":
-        return bundled.reindex(columns=AREA_COLUMNS)
+    areas = areas_of_2021(store) if level == "lsoa21" else _areas_of_2011(store)
+    return areas if level == "uk" else areas.loc[areas["nation"] == ENGLAND.name, AREA_COLUMNS]
+
+
+@cache
+def bundled_areas() -> pd.DataFrame:
+    """Sorted by code. The bundled postcodes refer to these rows by position."""
+    return pyarrow.parquet.ParquetFile(bundled_path(BUNDLED_FILE)).read().to_pandas().set_index("area")
+
+
+def _areas_of_2011(store: Store) -> pd.DataFrame:
+    bundled, added = bundled_areas(), store.read("areas_lsoa11")
+    if added is None:
+        return bundled.reindex(columns=UK_COLUMNS)
+    return _overlaid(added.set_index("area").reindex(bundled.index), bundled)
+
+
+def areas_of_2021(store: Store) -> pd.DataFrame:
+    """`UK_COLUMNS` for the 2021 LSOAs that the user has added, Wales's included."""
+    added = store.read("areas_lsoa21")
     added = store.read("boundaries_lsoa21", ["area"]) if added is None else added
     if added is None:
         raise InputError("Nothing is known of the 2021 LSOAs. Add their lookup with geomort data add.")
-    added = added[ENGLAND.holds(added["area"])].set_index("area").reindex(columns=AREA_COLUMNS)
-    added["region"] = added["region"].astype("str").fillna(region_of(added["district"].astype("str")))
+    added = added.assign(nation=nation_of(added["area"])).set_index("area").sort_index()
     # An LSOA keeps its 2011 code only if it is the same area, but its MSOA may have changed.
-    known = bundled if level == "lsoa11" else bundled.reindex(added.index).drop(columns="msoa")
-    added = added.reindex(added.index.union(known.index))
-    known = known.reindex(added.index)
+    return _overlaid(added, bundled_areas().reindex(added.index).drop(columns="msoa"))
+
+
+def _overlaid(added: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
+    added = added.reindex(columns=UK_COLUMNS)
+    added["region"] = added["region"].astype("str").fillna(region_of(added["district"].astype("str")))
+    classes = added["rural_urban"].dropna().astype("str")
+    added["settlement"] = classes.str.fullmatch(_URBAN_CLASSES).map({True: "urban", False: "rural"})
     # A name must not stay beside a code that has been replaced.
-    known["district_name"] = known["district_name"].where(
-        added["district"].isna() | (added["district"] == known["district"])
-    )
-    for column, values in known.items():
-        added[column] = added[column].astype(values.dtype).fillna(values)
+    same_district = added["district"].isna() | (added["district"] == known["district"])
+    for column, values in known.assign(district_name=known["district_name"].where(same_district)).items():
+        added[column] = added[column].astype(object).fillna(values).astype(values.dtype)
+    added["region"] = added["region"].where(added["nation"] == ENGLAND.name)
     return added
 
 
@@ -50,3 +82,8 @@ def rows_for(table: pd.DataFrame, areas: pd.Series) -> pd.DataFrame:
     """`table`'s row for each of `areas`, missing where it has none. Each distinct area is looked up once."""
     codes, distinct = pd.factorize(areas, use_na_sentinel=False)
     return table.reindex(distinct).reset_index(drop=True).take(codes).set_axis(areas.index)
+
+
+def rows_at(table: pd.DataFrame, positions: np.ndarray) -> pd.DataFrame:
+    """`table`'s row at each position, missing at -1, indexed from 0."""
+    return pd.DataFrame({name: cells.array.take(positions, allow_fill=True) for name, cells in table.items()})

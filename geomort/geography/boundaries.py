@@ -27,6 +27,7 @@ def load_boundaries(level: str = "lsoa11", store: Store | None = None) -> gpd.Ge
     if level.startswith("msoa"):
         small = level.replace("msoa", "lsoa")
         return dissolve(load_boundaries(small, store), area_table(small, store)["msoa"])
+    level = level.replace("uk", "lsoa11")
     added = store.read(f"boundaries_{level}")
     if added is None and level == "lsoa11":
         return _bundled()

@@ -44,8 +44,9 @@ def imd_table(store: Store, edition: int) -> pd.DataFrame:
     )
 
 
-def deprivation(lsoa11: pd.Series, lsoa21: pd.Series, store: Store, edition: int | None) -> pd.DataFrame:
+def deprivation(places: pd.DataFrame, store: Store, edition: int | None) -> pd.DataFrame:
     """The IMD columns for each row, empty if `edition` is None."""
+    lsoa11, lsoa21 = places["lsoa"], places.get("lsoa21", pd.Series(index=places.index, dtype="str"))
     if edition is None:
         return pd.DataFrame(
             index=lsoa11.index, columns=["imd_decile", "imd_centile", "imd_rank"], dtype="Int32"

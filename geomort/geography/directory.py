@@ -1,34 +1,39 @@
 """The postcode directory in memory: the bundled table, overlaid with any release the user has added."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow.parquet
 
 from geomort.bundled import bundled_path
-from geomort.geography.areas import area_table, rows_for
+from geomort.geography.areas import area_table, bundled_areas, rows_for
 from geomort.geography.postcodes import FULL, PER_OUTWARD, from_keys, to_keys, to_letters
 from geomort.sources.store import Store
 
 BUNDLED_FILE = "lookups/postcodes.parquet"
-LAST_LSOA11 = 33_768
-NO_AREA, ELSEWHERE = 0, -1
+_ADDED_CODES = ["country", "lsoa21", "district"]
 
 
 @dataclass(frozen=True)
 class Directory:
     """Postcodes sorted by key.
 
-    `rows` has `terminated` and `lsoa11`, and with an added release `lsoa21`, `district`, `latitude` and
-    `longitude`. Areas are the numbers in their codes (E01000123 is 123), or `NO_AREA`, or `ELSEWHERE`
-    for a postcode outside England.
+    `rows` has `area`, whose categories are the index of `area_table("uk")`, and the flags `terminated`,
+    `large_user` (a business or a PO box) and `estimated` (placed by its coordinates). With an added release
+    it also has `country`, `lsoa21` and `district`.
     """
 
     keys: np.ndarray
     rows: pd.DataFrame
     vintage: str
+
+    @property
+    def area_rows(self) -> np.ndarray:
+        """Each postcode's position in `area_table("uk")`, or -1."""
+        return self.rows["area"].array.codes
 
     def find(self, keys: np.ndarray) -> np.ndarray:
         """Each key's position, or -1."""
@@ -39,76 +44,106 @@ class Directory:
         nearest = np.minimum(found, len(self.keys) - 1).reshape(keys.shape)
         return np.where(self.keys[nearest] == keys, nearest, -1)
 
+    def residents(self, positions: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """About how many people live at each postcode: an equal share of its area's, if it has homes."""
+        return self._homes[positions] * self._people_per_postcode[self.area_rows[positions]]
+
+    @cached_property
+    def _homes(self) -> np.ndarray:
+        empty = self.rows["terminated"].to_numpy() | self.rows["large_user"].to_numpy()
+        return (self.area_rows >= 0) & ~empty
+
+    @cached_property
+    def _people_per_postcode(self) -> np.ndarray:
+        people = bundled_areas()["population"].to_numpy()
+        return people / np.bincount(self.area_rows[self._homes], minlength=len(people)).clip(1)
+
 
 def load_directory(store: Store) -> Directory:
-    bundled, entry, added = _bundled(), store.entry("postcodes"), store.read("postcodes")
-    if entry is None or added is None:
-        return bundled
-    keys, rows = encode(added)
-    older = bundled.find(keys)
-    # Some releases have no 2011 LSOA. A 2021 code that is also a 2011 code is the same area.
-    unknown = (rows["lsoa11"] == NO_AREA) & (rows["lsoa21"] > 0)
-    from_bundled = np.where(older >= 0, bundled.rows["lsoa11"].to_numpy()[older].clip(NO_AREA), NO_AREA)
-    rows["lsoa11"] = rows["lsoa11"].mask(
-        unknown, rows["lsoa21"].mask(rows["lsoa21"] > LAST_LSOA11, from_bundled)
-    )
-    kept = np.ones(len(bundled.keys), bool)
-    kept[older[older >= 0]] = False
-    keys = np.concatenate([keys, bundled.keys[kept]])
-    rows = pd.concat([rows, bundled.rows[kept].assign(lsoa21=NO_AREA, district=NO_AREA)], ignore_index=True)
-    order = np.argsort(keys, kind="stable")
-    whole = len(added) > len(bundled.keys) // 2
-    vintage = entry.vintage if whole else f"{bundled.vintage} ({len(added):,} postcodes from {entry.vintage})"
-    return Directory(keys[order], rows.take(order).reset_index(drop=True), vintage)
-
-
-def postcode_districts(store: Store) -> pd.DataFrame:
-    """Each `outward` code with the LSOAs that it mainly covers, and their details."""
-    directory, span = _bundled(), LAST_LSOA11 + 1
-    lsoa = directory.rows["lsoa11"].to_numpy()
-    live = (lsoa > NO_AREA) & ~directory.rows["terminated"].to_numpy()
-    pairs, postcodes = np.unique(directory.keys[live] // PER_OUTWARD * span + lsoa[live], return_counts=True)
-    shares = pd.DataFrame(
-        {"first": pairs // span * PER_OUTWARD, "lsoa": area_codes(pairs % span), "postcodes": postcodes}
-    )
-    shares = shares[shares["postcodes"] >= 0.1 * shares.groupby("first")["postcodes"].transform("max")]
-    areas = rows_for(area_table(store=store), shares["lsoa"])
-    areas["outward"] = from_keys(shares["first"].to_numpy()).str[:-4].array
-    # Central London's districts are divided, but people still ask for SW1.
-    divided = areas[areas["outward"].str.contains("[A-Z]$")]
-    return pd.concat([areas, divided.assign(outward=divided["outward"].str[:-1])])
+    if store.entry("postcodes") is None:
+        return _bundled()
+    return _with_added(store.folder, tuple(entry.file for entry in store.entries().values()))
 
 
 @cache
 def _bundled() -> Directory:
     table = pyarrow.parquet.ParquetFile(bundled_path(BUNDLED_FILE)).read()
     rows = table.drop_columns("key").to_pandas()
+    rows["area"] = _as_areas(rows["area"].to_numpy())
     return Directory(table["key"].to_numpy(), rows, table.schema.metadata[b"vintage"].decode())
 
 
-def encode(postcodes: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
-    """Keys and rows for a table in the store's layout. Postcodes of no standard form are left out."""
-    compact = postcodes["postcode"].str.replace(" ", "")
+@lru_cache(maxsize=1)
+def _with_added(folder: Path, _files: tuple[str, ...]) -> Directory:
+    """A store never alters a file, so the names of its files say whether it has changed."""
+    store, bundled = Store(folder), _bundled()
+    entry, added = store.entry("postcodes"), store.read("postcodes")
+    assert entry is not None and added is not None
+    compact = added.pop("postcode").str.replace(" ", "")
     standard = compact.str.fullmatch(FULL)
-    postcodes = postcodes[standard].reset_index(drop=True)
-    elsewhere = postcodes["country"].notna() & (postcodes["country"] != "E")
-    rows = postcodes[["terminated", "latitude", "longitude"]].assign(
-        lsoa11=np.where(elsewhere, ELSEWHERE, code_numbers(postcodes["lsoa11"]) % 1_000_000),
-        lsoa21=code_numbers(postcodes["lsoa21"]) % 1_000_000,
-        district=code_numbers(postcodes["district"]),
+    keys, added = to_keys(to_letters(compact[standard])), added[standard].reset_index(drop=True)
+    older = bundled.find(keys)
+    kept = np.ones(len(bundled.keys), bool)
+    kept[older[older >= 0]] = False
+    rows = pd.concat([_placed(added, older, store), bundled.rows[kept]], ignore_index=True)
+    for name in _ADDED_CODES:
+        rows[name] = added[name].astype("category").reindex(rows.index)
+    keys = np.concatenate([keys, bundled.keys[kept]])
+    order = np.argsort(keys, kind="stable")
+    whole = len(added) > len(bundled.keys) // 2
+    vintage = entry.vintage if whole else f"{bundled.vintage} ({len(added):,} postcodes from {entry.vintage})"
+    return Directory(keys[order], rows.take(order).reset_index(drop=True), vintage)
+
+
+def _placed(added: pd.DataFrame, older: np.ndarray, store: Store) -> pd.DataFrame:
+    """The 2011 area of each added postcode, which the NSPL and Code-Point Open do not give.
+
+    A 2021 code that is also a 2011 code is the same area. Failing that, it is the area in the bundled
+    table, where the postcode is at `older`, and failing that the one that holds its coordinates.
+    """
+    before, listed = _bundled().rows.take(older), older >= 0
+    area = _area_rows(added["lsoa11"])
+    area = np.where(area >= 0, area, _area_rows(added["lsoa21"]))
+    carried = (area < 0) & listed
+    area[carried] = before["area"].array.codes[carried]
+    lost = (area < 0) & added["latitude"].notna().to_numpy()
+    if lost.any():
+        from geomort.geography.points import locate
+
+        points = added[lost]
+        area[lost] = _area_rows(
+            locate(points["longitude"], points["latitude"], degrees=True, store=store, level="uk")
+        )
+    return pd.DataFrame(
+        {
+            "area": _as_areas(area),
+            "terminated": added["terminated"],
+            "large_user": listed & before["large_user"].to_numpy(),
+            "estimated": lost | (carried & before["estimated"].to_numpy()),
+        }
     )
-    return to_keys(to_letters(compact[standard])), rows
 
 
-def code_numbers(codes: pd.Series) -> np.ndarray:
-    """The digits of English area codes as integers, and `NO_AREA` for anything else."""
+def _area_rows(codes: pd.Series) -> np.ndarray:
     positions, distinct = pd.factorize(codes)
-    numbers = [int(code[1:]) if code[0] == "E" else NO_AREA for code in distinct.tolist()]
-    return np.array([*numbers, NO_AREA], np.int32)[positions]
+    return np.append(bundled_areas().index.get_indexer(distinct.astype("str")), -1)[positions]
 
 
-def area_codes(numbers: np.ndarray, prefix: str = "E01") -> pd.Series:
-    """Codes from their numbers, missing where there is no English area."""
-    positions, distinct = pd.factorize(numbers)
-    codes = [f"{prefix}{number:0{9 - len(prefix)}}" if number > 0 else None for number in distinct.tolist()]
-    return pd.Series(pd.array(codes, dtype="str").take(positions))
+def _as_areas(rows: np.ndarray) -> pd.Categorical:
+    return pd.Categorical.from_codes(rows, bundled_areas().index)
+
+
+def postcode_districts(store: Store) -> pd.DataFrame:
+    """Each `outward` code with the areas that it mainly covers, and their details."""
+    directory, areas = _bundled(), area_table("uk", store)
+    live = (directory.area_rows >= 0) & ~directory.rows["terminated"].to_numpy()
+    pairs = directory.keys[live] // PER_OUTWARD * len(areas) + directory.area_rows[live]
+    pairs, postcodes = np.unique(pairs, return_counts=True)
+    first, row = np.divmod(pairs, len(areas))
+    shares = pd.DataFrame({"first": first * PER_OUTWARD, "area": areas.index[row], "postcodes": postcodes})
+    shares = shares[shares["postcodes"] >= 0.1 * shares.groupby("first")["postcodes"].transform("max")]
+    covered = rows_for(areas, shares["area"])
+    covered["outward"] = from_keys(shares["first"].to_numpy()).str[:-4].array
+    # Central London's districts are divided, but people still ask for SW1.
+    divided = covered[covered["outward"].str.contains("[A-Z]$")]
+    return pd.concat([covered, divided.assign(outward=divided["outward"].str[:-1])])

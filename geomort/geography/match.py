@@ -3,25 +3,28 @@
 import numpy as np
 import pandas as pd
 
-from geomort.geography.directory import ELSEWHERE, NO_AREA, Directory, area_codes
+from geomort.geography.areas import rows_at
+from geomort.geography.directory import Directory
+from geomort.geography.partial import shares_of
 from geomort.geography.postcodes import (
     FULL,
+    INWARD,
     OUTWARD,
-    PER_OUTWARD,
-    PER_SECTOR,
+    UNLISTED,
     from_keys,
     lookalike_keys,
     spaced,
     to_keys,
     to_letters,
 )
-from geomort.parallel import in_batches
+from geomort.nations import ENGLAND, NATIONS
 from geomort.tables.text import is_blank
 
 STATUSES = (
     "matched",
     "terminated",
     "repaired",
+    "estimated",
     "partial",
     "outside_england",
     "non_geographic",
@@ -29,64 +32,58 @@ STATUSES = (
     "malformed",
     "missing",
 )
-_MATCHED, _TERMINATED, _REPAIRED, _PARTIAL, _OUTSIDE, _NO_PLACE, _NOT_FOUND, _MALFORMED, _MISSING = range(9)
+_MATCHED, _TERMINATED, _REPAIRED, _ESTIMATED, _PARTIAL = range(5)
+_OUTSIDE, _NO_PLACE, _NOT_FOUND, _MALFORMED, _MISSING = range(5, 10)
+PRECISIONS = ("exact", "estimated", "partial", "nation")
+"""How closely a row is placed, in any nation: in an area, in a likely area, in a set of areas, or in none."""
+PLACE_COLUMNS = ["area", "name", "district", "region", "nation"]
 
-_AT_A_TIME = 125_000
-_INWARD = "[0-9][A-Z]{2}"
 _FORCES = r"BFPO[0-9]{0,4}"
-_NON_GEOGRAPHIC = rf"GIR0AA|{_FORCES}|(BF|BX|XM|XX|ZZ)[0-9]{{1,2}}({_INWARD})?"
-# Northern Ireland, the Crown dependencies, old Newport and the overseas territories are not in the table.
-_ELSEWHERE = rf"(BT|GY|JE|IM)[0-9]{{1,2}}([0-9]|{_INWARD})?|NPT{_INWARD}|GX111AA|[A-Z]{{4}}1ZZ"
+_NON_GEOGRAPHIC = rf"GIR0AA|{_FORCES}|(BF|BX|XM|XX|ZZ)[0-9]{{1,2}}({INWARD})?"
+_NATION_OF_LETTER = {nation.letter: nation.name for nation in NATIONS}
 
 
-def match_postcodes(typed: pd.Series, directory: Directory, areas: pd.DataFrame) -> pd.DataFrame:
-    """`postcode_clean`, `link_status` and what is known of the place, in the order given, indexed from 0."""
-    batches = in_batches(lambda rows: _match(typed.iloc[rows], directory, areas), len(typed), _AT_A_TIME)
-    return pd.concat(batches, ignore_index=True)
+def match_postcodes(typed: pd.Series, directory: Directory, places: pd.DataFrame) -> pd.DataFrame:
+    """`postcode_clean`, `link_status`, `precision` and what is known of each place, indexed from 0.
 
-
-def _match(typed: pd.Series, directory: Directory, areas: pd.DataFrame) -> pd.DataFrame:
+    `places` is `PLACE_COLUMNS` of the UK's area table.
+    """
     text = spaced(typed.reset_index(drop=True))
     compact = text.str.replace(" ", "")
-    full = compact.str.fullmatch(FULL).to_numpy()
-    position = np.full(len(text), -1)
-    position[full] = directory.find(to_keys(to_letters(compact[full])))
-    status = np.full(len(text), _MATCHED)
-    clean = compact.str[:-3] + " " + compact.str[-3:]
+    position, status = _find(text, compact, directory)
+    clean = _standard_forms(text, compact, position, status, directory)
+    partial, unlisted = np.flatnonzero(status == _PARTIAL), compact[position < 0]
 
-    lost = np.flatnonzero(position < 0)
-    status[lost] = _explain(text.iloc[lost], compact.iloc[lost], full[lost])
-    doubtful = lost[np.isin(status[lost], (_NOT_FOUND, _MALFORMED))]
-    position[doubtful] = _repair(compact.iloc[doubtful], directory)
-    repaired = doubtful[position[doubtful] >= 0]
-    status[repaired] = _REPAIRED
-    places = _places(position, status, directory)
+    found = _listed(position, status, directory, places)
+    certain = _certainties(clean.iloc[partial], directory, places)
+    status[partial] = certain.pop("status")
+    for column, values in certain.items():
+        found[column] = _overlay(found[column], values.dropna())
 
-    partial = np.flatnonzero(status == _PARTIAL)
-    prefixes = _prefixes(text.iloc[partial], compact.iloc[partial])
-    certain = _certainties(prefixes.unique(), directory, areas).reindex(prefixes).set_axis(partial)
-    status[partial] = certain["status"]
-
-    unlisted = compact.iloc[lost]
-    forces = unlisted[unlisted.str.fullmatch(_FORCES)].str.replace("BFPO", "BFPO ").str.strip()
-    short = unlisted[np.isin(status[lost], (_OUTSIDE, _NO_PLACE)) & ~unlisted.str.contains("[A-Z]{2}$")]
-    mended = from_keys(directory.keys[position[repaired]]).set_axis(repaired)
-    for better in (text.iloc[short.index], forces, prefixes, mended):
-        clean = _overlay(clean, better)
-    for column in ("lsoa", "district_code", "region"):
-        places[column] = _overlay(places[column], certain[column].dropna())
-    return places.assign(
+    unlisted = unlisted[found["precision"].iloc[unlisted.index].isna()]
+    for pattern, nation in UNLISTED.items():
+        there = unlisted.index[unlisted.str.fullmatch(pattern)]
+        status[there] = _OUTSIDE
+        found["nation"] = _overlay(found["nation"], pd.Series(nation, there, "str"))
+    only_nation = found.index[found["precision"].isna() & found["nation"].notna()]
+    return found.assign(
+        precision=_overlay(found["precision"], pd.Series("nation", only_nation)),
         postcode_clean=clean.where(status < _MALFORMED),
         link_status=pd.array(STATUSES, dtype="str").take(status),
     )
 
 
-def _overlay(column: pd.Series, better: pd.Series) -> pd.Series:
-    if better.empty:
-        return column
-    source = np.arange(len(column))
-    source[better.index] = len(column) + np.arange(len(better))
-    return pd.concat([column, better.astype("str")]).take(source).reset_index(drop=True)
+def _find(text: pd.Series, compact: pd.Series, directory: Directory) -> tuple[np.ndarray, np.ndarray]:
+    """Each postcode's position in the directory or -1, and its status as far as its spelling shows."""
+    full = compact.str.fullmatch(FULL).to_numpy()
+    position, status = np.full(len(text), -1), np.full(len(text), _MATCHED)
+    position[full] = directory.find(to_keys(to_letters(compact[full])))
+    lost = np.flatnonzero(position < 0)
+    status[lost] = _explain(text.iloc[lost], compact.iloc[lost], full[lost])
+    doubtful = lost[np.isin(status[lost], (_NOT_FOUND, _MALFORMED))]
+    position[doubtful] = _repair(compact.iloc[doubtful], directory)
+    status[doubtful[position[doubtful] >= 0]] = _REPAIRED
+    return position, status
 
 
 def _explain(text: pd.Series, compact: pd.Series, full: np.ndarray) -> np.ndarray:
@@ -94,9 +91,9 @@ def _explain(text: pd.Series, compact: pd.Series, full: np.ndarray) -> np.ndarra
     causes = {
         _MISSING: is_blank(text) | compact.isin(["NA", "#NA", "UNKNOWN"]),
         _NO_PLACE: compact.str.fullmatch(_NON_GEOGRAPHIC),
-        _OUTSIDE: compact.str.fullmatch(_ELSEWHERE),
-        _NOT_FOUND: full,
         _PARTIAL: text.str.fullmatch(rf"{OUTWARD}( ?[0-9])?"),
+        _OUTSIDE: compact.str.fullmatch("|".join(UNLISTED)),
+        _NOT_FOUND: full,
     }
     return np.select([np.asarray(holds, bool) for holds in causes.values()], list(causes), _MALFORMED)
 
@@ -112,59 +109,73 @@ def _repair(compact: pd.Series, directory: Directory) -> np.ndarray:
     return position
 
 
-def _places(position: np.ndarray, status: np.ndarray, directory: Directory) -> pd.DataFrame:
-    """What the directory holds at each position. It refines `status` in place."""
-    found = position >= 0
-    rows = directory.rows.take(position).reset_index(drop=True)
-    lsoa11, lsoa21, district = (
-        np.where(found, rows.get(column, NO_AREA), NO_AREA) for column in ("lsoa11", "lsoa21", "district")
-    )
-    status[found & (status == _MATCHED) & rows["terminated"].to_numpy()] = _TERMINATED
-    status[found & (lsoa11 == NO_AREA) & (lsoa21 == NO_AREA)] = _NO_PLACE
-    status[lsoa11 == ELSEWHERE] = _OUTSIDE
-    lsoa = area_codes(lsoa11)
-    if (only_2021 := (lsoa11 == NO_AREA) & (lsoa21 > 0)).any():
-        from geomort.geography.points import locate
-
-        points = rows[only_2021]
-        lsoa = _overlay(lsoa, locate(points["longitude"], points["latitude"], degrees=True))
-    return pd.DataFrame(
-        {
-            "lsoa": lsoa,
-            "lsoa21": area_codes(lsoa21),
-            "district_code": area_codes(district, "E"),
-            "region": pd.Series(index=lsoa.index, dtype="str"),
-        }
-    )
+def _standard_forms(
+    text: pd.Series, compact: pd.Series, position: np.ndarray, status: np.ndarray, directory: Directory
+) -> pd.Series:
+    clean = compact.str[:-3] + " " + compact.str[-3:]
+    unplaced = compact[np.isin(status, (_OUTSIDE, _NO_PLACE))]
+    short = text.iloc[unplaced.index[~unplaced.str.contains("[A-Z]{2}$")]]
+    forces = unplaced[unplaced.str.fullmatch(_FORCES)].str.replace("BFPO", "BFPO ").str.strip()
+    # "W11" is a district, but "W1 1" and "W105" are sectors.
+    given, joined = text[status == _PARTIAL], compact[status == _PARTIAL]
+    partial = given.where(given.str.fullmatch(OUTWARD), joined.str[:-1] + " " + joined.str[-1:])
+    repaired = np.flatnonzero(status == _REPAIRED)
+    mended = from_keys(directory.keys[position[repaired]]).set_axis(repaired)
+    for better in (short, forces, partial, mended):
+        clean = _overlay(clean, better)
+    return clean
 
 
-def _prefixes(text: pd.Series, compact: pd.Series) -> pd.Series:
-    """Outward codes and sectors in standard form. "W11" is a district, but "W1 1" and "W105" are sectors."""
-    return text.where(text.str.fullmatch(OUTWARD), compact.str[:-1] + " " + compact.str[-1:])
+def _overlay(column: pd.Series, better: pd.Series) -> pd.Series:
+    if better.empty:
+        return column
+    source = np.arange(len(column))
+    source[better.index] = len(column) + np.arange(len(better))
+    return pd.concat([column, better.astype("str")]).take(source).reset_index(drop=True)
 
 
-def _certainties(
-    prefixes: pd.api.extensions.ExtensionArray, directory: Directory, areas: pd.DataFrame
+def _listed(
+    position: np.ndarray, status: np.ndarray, directory: Directory, places: pd.DataFrame
 ) -> pd.DataFrame:
-    """For each outward code or sector, its status and whatever all of its postcodes agree on."""
-    index = pd.Index(prefixes, dtype="str")
-    sector = np.asarray(index.str.contains(" "), bool)
-    first = to_keys(to_letters(pd.Series(index.where(sector, index + "0").str.replace(" ", "") + "AA")))
-    starts = np.searchsorted(directory.keys, first)
-    stops = np.searchsorted(directory.keys, first + np.where(sector, PER_SECTOR, PER_OUTWARD))
-    numbers = directory.rows["lsoa11"].to_numpy()
-    inside = [np.unique(numbers[start:stop]) for start, stop in zip(starts, stops, strict=True)]
-    owner = np.repeat(np.arange(len(index)), [len(group) for group in inside])
-    number = np.concatenate([np.zeros(0, int), *inside])
-    lsoa = area_codes(number[number != NO_AREA])
-    places = areas[["district", "region"]].reindex(lsoa).rename(columns={"district": "district_code"})
-    groups = places.assign(lsoa=lsoa.array).groupby(owner[number != NO_AREA])
-    certain = groups.first().where(groups.nunique(dropna=False) == 1).reindex(range(len(index)))
-
-    def any_with(kind: np.ndarray) -> np.ndarray:
-        return np.bincount(owner[kind], minlength=len(index)) > 0
-
-    kinds = [any_with(number > 0), any_with(number == ELSEWHERE), stops > starts]
-    return certain.assign(status=np.select(kinds, [_PARTIAL, _OUTSIDE, _NO_PLACE], _NOT_FOUND)).set_axis(
-        index
+    """What the directory holds at each position. It refines `status` in place."""
+    listed, rows = position >= 0, directory.rows.take(position).reset_index(drop=True)
+    row, estimated = np.where(listed, rows["area"].array.codes, -1), rows["estimated"].to_numpy()
+    found = rows_at(places, row)
+    found["precision"] = pd.array(PRECISIONS, dtype="str").take(
+        np.where(row >= 0, estimated, -1), allow_fill=True
     )
+    abroad = (row >= 0) & (found["nation"] != ENGLAND.name).to_numpy()
+    if "country" in rows:
+        country, lsoa21, district = (_text(rows[name], listed) for name in ("country", "lsoa21", "district"))
+        elsewhere = country[(row < 0) & country.notna() & (country != ENGLAND.letter)]
+        abroad[elsewhere.index] = True
+        found["nation"] = _overlay(found["nation"], elsewhere.map(_NATION_OF_LETTER))
+        found = found.assign(lsoa21=lsoa21, district=district.fillna(found["district"]))
+    status[(status == _MATCHED) & estimated] = _ESTIMATED
+    status[(status == _MATCHED) & rows["terminated"].to_numpy()] = _TERMINATED
+    status[listed & (row < 0)] = _NO_PLACE
+    status[abroad] = _OUTSIDE
+    return found
+
+
+def _text(codes: pd.Series, wanted: np.ndarray) -> pd.Series:
+    names = codes.cat.categories.astype("str").array
+    return pd.Series(names.take(np.where(wanted, codes.array.codes, -1), allow_fill=True))
+
+
+def _certainties(partials: pd.Series, directory: Directory, places: pd.DataFrame) -> pd.DataFrame:
+    """For each district or sector, its `status` and whatever all of its areas agree on."""
+    if partials.empty:
+        return pd.DataFrame({"status": np.zeros(0, int)})
+    codes, distinct = pd.factorize(partials)
+    shares = shares_of(distinct, directory)
+    inside = rows_at(places, shares["row"].to_numpy())
+    groups = inside.groupby(shares["postcode"])
+    certain = groups.first().where(groups.nunique(dropna=False) == 1).reindex(distinct)
+    english, placed, listed = (
+        distinct.isin(shares.loc[kind, "postcode"])
+        for kind in (inside["nation"] == ENGLAND.name, shares["row"] >= 0, slice(None))
+    )
+    certain["precision"] = pd.Series("partial", distinct).where(placed)
+    certain["status"] = np.select([english, placed, listed], [_PARTIAL, _OUTSIDE, _NO_PLACE], _NOT_FOUND)
+    return certain.take(codes).set_axis(partials.index)

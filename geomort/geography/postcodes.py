@@ -7,12 +7,21 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from geomort.nations import NORTHERN_IRELAND, WALES
 from geomort.tables.text import tidy
 
 OUTWARD = r"[A-Z]{1,2}[0-9][A-Z0-9]?"
 FULL = OUTWARD + r"[0-9][A-Z]{2}"
 PER_SECTOR = 26 * 26
 PER_OUTWARD = 10 * PER_SECTOR
+INWARD = "[0-9][A-Z]{2}"
+UNLISTED = {
+    rf"BT[0-9]{{1,2}}([0-9]|{INWARD})?": NORTHERN_IRELAND.name,
+    rf"NPT{INWARD}": WALES.name,
+    rf"(GY|JE|IM)[0-9]{{1,2}}([0-9]|{INWARD})?|GX111AA|[A-Z]{{4}}1ZZ": None,
+}
+"""Places that the bundled table leaves out, with their nation: Northern Ireland, old Newport, and the
+Crown dependencies and overseas territories."""
 
 _ALPHABET = np.frombuffer(b" 0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", np.uint8)
 _VALUE = np.zeros(256, np.int64)

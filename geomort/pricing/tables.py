@@ -8,8 +8,9 @@ import pandas as pd
 
 from geomort.errors import InputError
 from geomort.geography.areas import area_table
-from geomort.geography.directory import NO_AREA, area_codes, load_directory
+from geomort.geography.directory import load_directory
 from geomort.geography.postcodes import PER_SECTOR, from_keys
+from geomort.nations import ENGLAND
 from geomort.pricing.bands import best_bands
 from geomort.pricing.basis import PricingBasis, pricing_basis
 from geomort.pricing.quotes import prices
@@ -82,11 +83,11 @@ def _lsoas(ratings: Ratings, store: Store) -> pd.DataFrame:
 
 def _postcodes(ratings: Ratings, store: Store) -> pd.DataFrame:
     directory = load_directory(store)
-    english = (directory.rows["lsoa11"] > NO_AREA).to_numpy()
+    english = ENGLAND.holds(directory.rows["area"]).to_numpy()
     rows = directory.rows[english].reset_index(drop=True)
-    places = pd.DataFrame({"lsoa": area_codes(rows["lsoa11"].to_numpy())})
+    places = pd.DataFrame({"lsoa": rows["area"].astype("str")})
     if "lsoa21" in rows:
-        places["lsoa21"] = area_codes(rows["lsoa21"].to_numpy())
+        places["lsoa21"] = rows["lsoa21"].astype("str")
     rated = ratings.at(places, store)[["index", "centile"]]
     return rated.assign(lsoa=places["lsoa"], terminated=rows["terminated"], key=directory.keys[english])
 

@@ -84,10 +84,10 @@ def _homes(random: np.random.Generator, count: int, ratings: Ratings) -> tuple[p
         np.exp(-np.hypot(111 * (areas["latitude"] - north), 67 * (areas["longitude"] - east)) / 25)
         for north, east in _SITES
     )
-    numbers = areas.index.str[3:].astype(int)
+    numbers = np.arange(1, len(areas) + 1)
     appeal, index_of = np.zeros((2, numbers.max() + 1))
     appeal[numbers], index_of[numbers] = (0.04 + nearness) / index**1.5, index
-    lsoa = directory.rows["lsoa11"].to_numpy().clip(0)
+    lsoa = directory.rows["area"].cat.set_categories(areas.index).cat.codes.to_numpy(int) + 1
     weight = np.where(directory.rows["terminated"], 0.03, 1.0)
     weight *= appeal[lsoa] / np.bincount(lsoa, weight)[lsoa]
     chosen = random.choice(len(weight), count, p=weight / weight.sum())

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import geomort
-from geomort.geography.directory import area_codes, load_directory
+from geomort.geography.directory import load_directory
 from geomort.geography.postcodes import from_keys
 from geomort.sources.store import Store
 from geomort.synthetic.areas import COVARIATES, NUISANCES, log_error
@@ -22,7 +22,7 @@ _POSTCODES, _OTHER_COLUMNS = 2_700_000, 44
 def write_directory(path: Path) -> None:
     """The bundled postcodes and some made-up ones, in as many columns as the real directory has."""
     directory = load_directory(Store())
-    postcodes, lsoa = from_keys(directory.keys), area_codes(directory.rows["lsoa11"].to_numpy().clip(1))
+    postcodes, lsoa = from_keys(directory.keys), directory.rows["area"].ffill().astype("str")
     extra = ("Q" + postcodes[postcodes.str.match(r"[A-Z]\d")]).head(_POSTCODES - len(postcodes))
     rows = pd.DataFrame(
         {"pcds": pd.concat([postcodes, extra]), "lsoa11cd": pd.concat([lsoa, lsoa[extra.index]])}

@@ -11,6 +11,7 @@ MEANINGS = {
     "matched": "found",
     "terminated": "no longer in use, but linked",
     "repaired": "linked after swapping O and 0, or I and 1",
+    "estimated": "a new postcode, placed by its coordinates",
     "partial": "only a postcode district or sector",
     "outside_england": "outside England",
     "non_geographic": "has no location",
