@@ -11,6 +11,7 @@ from geomort.tables.text import SEXES, parse_sex
 Span = tuple[int, int]
 BOTH, UNSTATED = "all", "unstated"
 KEYS = ["sex", "group", "year", "age"]
+PANDEMIC_YEARS = (2020, 2021)
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ class Rates:
     """`sex`, `group` ("" for none), `year`, `age`, `is_open` (as in 90+), `rate`, `deaths` and `exposure`."""
     name: str
     simulated: bool = False
+    last_observed: int | None = None
+    pooled_years: int = 1
 
     @property
     def sexes(self) -> list[str]:
@@ -64,6 +67,12 @@ class Rates:
     @property
     def groups(self) -> list[str]:
         return sorted(set(self.cells["group"].unique()) - {""}, key=lambda name: (len(name), name))
+
+    @property
+    def pandemic_years(self) -> list[int]:
+        """The years whose rates would hold deaths of 2020 or 2021."""
+        reach = self.pooled_years // 2
+        return list(range(PANDEMIC_YEARS[0] - reach, PANDEMIC_YEARS[1] + reach + 1))
 
     def surface(
         self,

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 from geomort.errors import InputError
 from geomort.tables.ranges import OLDEST_AGE
 
+AGES = np.arange(OLDEST_AGE + 1)
+
 _AGES_THAT_SET_THE_SLOPE = 12
 _SLOPE_LIMITS = (0.08, 0.16)
 
@@ -27,6 +29,9 @@ def life_expectancy(qx: ArrayLike) -> np.ndarray:
 def hazard_from_qx(qx: ArrayLike) -> np.ndarray:
     """The constant force of mortality that gives each qx. It is large but finite where qx is 1."""
     return -np.log1p(-np.minimum(qx, 1 - 1e-15))
+
+
+CERTAIN = hazard_from_qx(1)
 
 
 def qx_from_hazard(hazard: ArrayLike) -> np.ndarray:
@@ -57,7 +62,19 @@ def close_table(qx: pd.Series) -> pd.Series:
 
 
 def life_table(qx: pd.Series) -> pd.DataFrame:
-    """`qx`, `lx` (of 100,000), `dx` and `ex` for qx by consecutive age, closed at 120."""
+    """A life table, closed at age 120.
+
+    Args:
+        qx: The chance of dying within a year, from 0 to 1, indexed by consecutive whole age.
+
+    Returns:
+        By age: `qx`, `lx` (survivors of 100,000), `dx` (their deaths) and `ex` (years left to live).
+
+    Example:
+        >>> geomort.life_table(pd.Series({98: 0.5, 99: 0.5, 100: 1.0})).loc[98].to_dict()
+        {'qx': 0.5, 'lx': 100000.0, 'dx': 50000.0, 'ex': 1.25}
+    """
+    qx = pd.Series(qx).astype(float)
     if qx.empty or (np.diff(qx.index) != 1).any() or not qx.between(0, 1).all():
         raise InputError("A life table needs a qx from 0 to 1 at every age, in order.")
     closed = close_table(qx)

@@ -17,7 +17,7 @@ from geomort.sources.areas.shapes import is_map, shape_parts
 from geomort.sources.areas.sheets import Part, Sheet, sheets
 from geomort.sources.areas.vintage import LOOKUP
 from geomort.sources.contents import Member, members
-from geomort.sources.national.layouts import SPELLINGS
+from geomort.sources.national.pages import SPELLINGS
 from geomort.sources.national.reading import read_rates
 from geomort.sources.population import inputs as population_inputs
 from geomort.sources.population.ons import is_projection, read_projection

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from geomort.bundled import bundled_path
-from geomort.sources.national.mortality import BUNDLED_YEAR, load_mortality
+from geomort.sources.national.editions import BUNDLED_TABLES, RELEASED_TABLE
+from geomort.sources.national.mortality import load_mortality
 
 BUNDLED_FILE = "lookups/period_effects.csv"
 FITTED_AGES = (65, 89)
@@ -27,9 +28,13 @@ def loadings(ages: np.ndarray) -> np.ndarray:
 
 
 def england_rates(sex: str, ages: pd.Index, years: pd.Index) -> np.ndarray:
-    """The base table, moved to each year. Years after the series take the last before the pandemic."""
-    effects = period_effects()[sex][["level", "slope"]]
-    known = np.where(years > effects.index[-1], LAST_ORDINARY_YEAR, np.maximum(years, effects.index[0]))
-    change = effects.loc[known] - effects.loc[BUNDLED_YEAR - 1 : BUNDLED_YEAR + 1].mean()
-    base = load_mortality().by_age(sex, BUNDLED_YEAR)[ages]
-    return base[:, None] * np.exp(loadings(ages.to_numpy()) @ change.to_numpy().T)
+    """By age and year: the table of 2016-18 moved to each year of the series, and then the current table."""
+    effects, middle = period_effects()[sex][["level", "slope"]], BUNDLED_TABLES[RELEASED_TABLE]
+    change = (
+        effects.loc[np.clip(years, *effects.index[[0, -1]])] - effects.loc[middle - 1 : middle + 1].mean()
+    )
+    earlier, current = (
+        load_mortality(name).by_age(sex, middle)[ages, None] for name in (RELEASED_TABLE, None)
+    )
+    moved = earlier * np.exp(loadings(ages.to_numpy()) @ change.to_numpy().T)
+    return np.where(years > effects.index[-1], current, moved)

@@ -1,99 +1,156 @@
 """The layouts in which national rates are published, each read into the same long cells."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError
-from geomort.life.rates import BOTH, KEYS, UNSTATED, Rates
-from geomort.tables.files import read_bytes, to_utf8
-from geomort.tables.layout import HEADER_SEARCH_ROWS
-from geomort.tables.ranges import OLDEST_AGE, parse_age_band
-from geomort.tables.read import TableSource, open_table, parse_table
+from geomort.life.plausible import is_age_curve, times_usual
+from geomort.life.rates import BOTH, KEYS, Rates
+from geomort.sources.national.pages import SPELLINGS, Choices, Page, single_ages
+from geomort.sources.national.titles import last_observed_year, period_named, radix_named, without_radix
 from geomort.tables.table import Table
 from geomort.tables.text import SEXES, heading_key
-from geomort.tables.workbook import Workbook, is_workbook
 
-SPELLINGS = {
-    "year": ["registration year", "calendar year", "period"],
-    "age": ["x", "exact age", "attained age"],
-    "sex": ["gender"],
-    "group": ["imd decile", "decile", "deprivation decile"],
-    "deaths": ["death count"],
-    "exposure": ["exposures", "population", "exposure derived", "person years"],
-    "rate": ["mx", "death rate"],
-    "qx": ["q"],
-    "male": ["males"],
-    "female": ["females"],
-    "total": [],
-}
-_HMD_HEADER = re.compile(r"^ *Year +Age +Female +Male +Total *$", re.I | re.M)
 _ALL_SEXES = ["all", "both", "total", "persons", "people"]
-_YEAR = re.compile(r"(1[6-9]\d\d|2[01]\d\d)(\.0)?")
+_MEASURES = ("deaths", "exposure", "rate", "qx")
 _ONS_RADIX = 100_000
 
 
-def read_layout(source: TableSource, rename: Mapping[str, str] | None, sheet: str | None) -> Rates:
+def read_layout(pages: list[Page], choices: Choices) -> Rates:
     """Cells with only the measures that the source gives."""
-    if isinstance(source, pd.DataFrame | Table):
-        table = open_table(source)
-        return _rates(table, table.source, "", rename)
-    content, name = read_bytes(source), Path(source).name
-    if is_workbook(content):
-        if cells := _ons_workbook(Workbook(content, str(source)), sheet):
-            return Rates(pd.concat(cells, ignore_index=True), name)
-    elif not content.startswith(b"PAR1"):
-        text = to_utf8(content, str(source)).decode().replace("\r\n", "\n").replace("\r", "\n")
-        if header := _HMD_HEADER.search(text[:2000].replace("\t", " ")):
-            title = text[: header.start()]
-            return _rates(_hmd_table(text, header.start(), str(source)), name, title, rename)
-    headings = [*SPELLINGS, *(other for others in SPELLINGS.values() for other in others), *(rename or {})]
-    return _rates(parse_table(content, str(source), headings, sheet), name, "", rename)
+    parts = [_wide_qx(page, choices) if page.years_across else _year_by_row(page, choices) for page in pages]
+    cells, titles = pd.concat(parts, ignore_index=True), [page.title for page in pages]
+    last = last_observed_year(*titles, pages[0].file)
+    return Rates(
+        cells.drop(columns="pooled", errors="ignore"),
+        pages[0].file,
+        any(page.table.is_simulated() or "simulated" in page.title.lower() for page in pages),
+        last_observed=last if last and last < cells["year"].max() else None,
+        pooled_years=int(cells["pooled"].max()) if "pooled" in cells else 1,
+    )
 
 
-def _rates(given: Table, name: str, title: str, rename: Mapping[str, str] | None) -> Rates:
-    simulated = given.is_simulated() or "simulated" in title.lower()
-    if sum(bool(_YEAR.fullmatch(str(heading))) for heading in given.frame) >= 3:
-        return Rates(_wide_qx(given, _sex_named(name)), name, simulated)
-    table = given.select(SPELLINGS, ["year", "age"], rename)
-    if any(measure in table for measure in ("deaths", "exposure", "rate", "qx")):
-        return Rates(_long(table, _sex_named(name)), name, simulated)
-    if not any(sex in table for sex in SEXES):
-        raise InputError(f"{table.source} has no rates. It needs deaths and exposure, or mx, or qx.")
-    return Rates(_by_sex(table, f"{title} {name}"), name, simulated)
+def years_across(page: Page, choices: Choices) -> tuple[str, pd.DataFrame]:
+    """The heading of the ages, and the numbers beside them with a column for each year."""
+    table, years = page.table, page.years_across
+    others = [heading for heading in table.headings if heading not in years]
+    if not (heading := page.heading("age", choices) or next(iter(others), None)):
+        raise InputError(f"{table.source} has years across the top, but no column of ages. Add one.")
+    if len(set(years.values())) < len(years):
+        raise InputError(f"{table.source} has a year twice across the top. Give one column for each.")
+    return heading, pd.DataFrame({year: table.numbers(name, blank=True) for name, year in years.items()})
 
 
-def _hmd_table(text: str, start: int, source: str) -> Table:
-    header, *lines = text[start:].split("\n")
-    first = text.count("\n", 0, start) + 2
-    rows = {number: line.split() for number, line in enumerate(lines, first) if line.strip()}
-    if wrong := next((number for number, cells in rows.items() if len(cells) != 5), None):
-        raise InputError(f"{source}, row {wrong}: there should be five values. Download the file again.")
-    if not rows:
-        raise InputError(f"{source} has a header but no rows of data. Download it again.")
-    return Table(pd.DataFrame(list(rows.values()), list(rows), header.split(), dtype="str"), source)
+def sex_of_rows(page: Page, choices: Choices) -> pd.Series:
+    """From a column, or else from the title."""
+    table = page.table
+    if (heading := page.heading("sex", choices)) is None:
+        return pd.Series(page.sex, table.frame.index)
+    everyone = table.text(heading).str.lower().isin(_ALL_SEXES).to_numpy()
+    sexes = pd.Series(BOTH, table.frame.index)
+    sexes[~everyone] = replace(table, frame=table.frame[~everyone]).sexes(heading).to_numpy()
+    return sexes
 
 
-def _by_sex(table: Table, words: str) -> pd.DataFrame:
-    """The HMD's layout: a column for each sex, of a measure that only the title or the sizes reveal."""
-    marked = table.text("year")
+def _wide_qx(page: Page, choices: Choices) -> pd.DataFrame:
+    """ONS's layout: ages down and years across, as probabilities or per 100,000."""
+    table, (heading, values) = page.table, years_across(page, choices)
+    ages = table.age_bands(heading)[0]
+    if not is_age_curve(values.median(axis="columns").set_axis(ages)):
+        raise InputError(
+            f"{table.source}: the numbers do not rise with age as death rates do. A grid of improvements "
+            "is not a table of rates: it goes after --projection when valuing."
+        )
+    keys = single_ages(table, heading).assign(sex=sex_of_rows(page, choices), group="")
+    table.refuse(heading, keys.duplicated(["sex", "age"]), "is there twice. Give one row for each age.")
+    qx = values / (radix_named(page.title) or _likely_radix(values.set_axis(ages)))
+    for name, year in page.years_across.items():
+        table.refuse(name, (qx[year] < 0) | (qx[year] > 1), "is not a probability. Give qx from 0 to 1.")
+    first_line = page.title.partition("\n")[0]
+    by_birth = _is_by_cohort(page.sheet) or _is_by_cohort(first_line) or _is_by_cohort(page.file)
+    return pd.concat(
+        [keys.assign(year=year + by_birth * keys["age"], rate=_from_qx(qx[year])) for year in qx.columns]
+    )
+
+
+def _likely_radix(values: pd.DataFrame) -> int:
+    if values.max(axis=None) <= 1:
+        return 1
+    multiple = times_usual(values.median(axis="columns"))
+    if np.isnan(multiple):
+        return _ONS_RADIX if values.max(axis=None) > 1000 else 1
+    return min((1, 100, 1000, _ONS_RADIX), key=lambda radix: abs(np.log(multiple / radix)))
+
+
+def _is_by_cohort(words: str) -> bool:
+    return bool(re.search(r"cohort|ltcoh|\bc(Mx|Exposures)", words, re.I)) and "period" not in words.lower()
+
+
+def _year_by_row(page: Page, choices: Choices) -> pd.DataFrame:
+    rename, radixes = _without_units(page, choices)
+    table = page.table.select(SPELLINGS, ["year", "age"], rename)
     # A year in which the territory changed is given twice: 1914- for the old one, and 1914+ for the new.
-    frame = table.frame.assign(year=marked.str.rstrip("+"))[~marked.str.endswith("-")]
-    table = replace(table, frame=frame)
-    keys = _keys(table)
+    marked = table.text("year")
+    kept = ~marked.str.endswith("-").to_numpy()
+    table = replace(table, frame=table.frame.assign(year=marked.str.rstrip("+"))[kept])
+    keys = single_ages(table, "age").assign(**_years(table), group="")
+    if any(measure in table for measure in _MEASURES):
+        cells = _long(table, keys.assign(sex=sex_of_rows(replace(page, table=table), Choices())), radixes)
+    elif any(sex in table for sex in SEXES):
+        cells = _by_sex(table, keys, f"{page.title} {page.file}")
+    else:
+        raise InputError(
+            f"{table.source} has no rates. It needs deaths and exposure, or mx, or qx. "
+            'Say which column holds them, as in --rename "Your heading=qx".'
+        )
+    youngest_first = cells[(cells["year"] == cells["year"].min()) & (cells["age"] < 20)].filter(_MEASURES)
+    unborn = len(youngest_first) and youngest_first.isna().all(axis=None)
+    is_hmd = "Tx" in page.table or not any(measure in table for measure in _MEASURES)
+    if is_hmd and (_is_by_cohort(page.title) or _is_by_cohort(page.file) or unborn):
+        cells["year"] += cells["age"].to_numpy()
+    return cells
+
+
+def _without_units(page: Page, choices: Choices) -> tuple[dict[str, str], dict[str, int]]:
+    """Renames for headings such as "mx per 1,000", and the radix of each such measure."""
+    rename, radixes = {}, {}
+    for heading, name in (
+        {str(name): str(name) for name in page.table.headings} | dict(choices.rename)
+    ).items():
+        plain, radix = heading_key(without_radix(name)), radix_named(name) or radix_named(heading)
+        role = next(
+            (role for role in ("rate", "qx") if plain in map(heading_key, [role, *SPELLINGS[role]])), None
+        )
+        if role and radix:
+            rename[heading], radixes[role] = role, radix
+        elif heading in choices.rename:
+            rename[heading] = role or name
+    return rename, radixes
+
+
+def _years(table: Table) -> dict[str, pd.Series]:
+    """A period of several years, such as 2016-2018, belongs to the middle one."""
+    text = table.text("year")
+    periods = {label: period_named(label) for label in text.unique() if re.fullmatch(r"\d{4}\D+\d+", label)}
+    spans = {label: period for label, period in periods.items() if period and "." not in label}
+    middles = {label: str(sum(period) // 2) for label, period in spans.items()}
+    years = replace(table, frame=table.frame.assign(year=text.replace(middles))).integers("year")
+    table.refuse("year", ~years.between(1600, 2300), "is not a year. Write it in full.")
+    lengths = {label: last - first + 1 for label, (first, last) in spans.items()}
+    return {"year": years, "pooled": text.map(lengths).fillna(1)}
+
+
+def _by_sex(table: Table, keys: pd.DataFrame, words: str) -> pd.DataFrame:
+    """The HMD's layout: a column for each sex, of a measure that only the title or the sizes reveal."""
     _refuse_repeats(table, keys)
     columns = {sex: name for sex, name in (*zip(SEXES, SEXES, strict=True), (BOTH, "total")) if name in table}
     values = {sex: table.amounts(name, blank=True) for sex, name in columns.items()}
-    sample = next(iter(values.values()))
-    measure = _measure(words, sample, keys["age"])
-    youngest_first = sample[(keys["year"] == keys["year"].min()) & (keys["age"] < 20)]
-    if re.search(r"cohort|\bc(Mx|Exposures)", words) or (len(youngest_first) and youngest_first.isna().all()):
-        keys["year"] += keys["age"]
-    return pd.concat([keys.assign(sex=sex, **{measure: column}) for sex, column in values.items()])
+    measure = _measure(words, next(iter(values.values())), keys["age"])
+    parts = [keys.assign(sex=sex, **{measure: column}) for sex, column in values.items()]
+    return pd.concat(parts, ignore_index=True)
 
 
 def _measure(words: str, values: pd.Series, ages: pd.Series) -> str:
@@ -108,97 +165,27 @@ def _measure(words: str, values: pd.Series, ages: pd.Series) -> str:
     return "deaths" if old > 1.5 * young else "exposure"
 
 
-def _long(table: Table, named_sex: str) -> pd.DataFrame:
-    keys = _keys(table)
-    if "sex" in table:
-        everyone = table.text("sex").str.lower().isin(_ALL_SEXES)
-        keys["sex"] = (
-            replace(table, frame=table.frame[~everyone]).sexes("sex").reindex(keys.index).fillna(BOTH)
-        )
-    else:
-        keys["sex"] = named_sex
+def _long(table: Table, keys: pd.DataFrame, radixes: dict[str, int]) -> pd.DataFrame:
     if "group" in table:
         keys["group"] = table.text("group").str.removesuffix(".0")
     _refuse_repeats(table, keys)
     measures = {
-        name: table.amounts(name, blank=True) for name in ("deaths", "exposure", "rate") if name in table
+        name: table.amounts(name, blank=True) / radixes.get(name, 1) for name in _MEASURES if name in table
     }
-    if "qx" in table and "rate" not in measures:
-        measures["rate"] = _from_qx(table, "qx", 1)
-    return keys.assign(**measures)
-
-
-def _wide_qx(table: Table, sex: str) -> pd.DataFrame:
-    """ONS's layout: ages down and years across, as probabilities or per 100,000."""
-    years = {heading: int(str(heading)[:4]) for heading in table.frame if _YEAR.fullmatch(str(heading))}
-    heading = table.find("age", SPELLINGS["age"]) or table.frame.columns[0]
-    keys = _ages(table, heading).assign(sex=sex, group="")
-    table.refuse(heading, keys["age"].duplicated(), "is there twice. Give one row for each age.")
-    largest = pd.concat([table.amounts(heading, blank=True) for heading in years]).max()
-    radix = _ONS_RADIX if largest > 1000 else 1
-    return pd.concat(
-        [keys.assign(year=year, rate=_from_qx(table, name, radix)) for name, year in years.items()]
-    )
-
-
-def _ons_workbook(book: Workbook, only: str | None) -> list[pd.DataFrame]:
-    """A sheet for each period's life tables, or for each sex's qx. Empty for any other workbook."""
-    found = []
-    for name in [only] if only else book.sheet_names:
-        cells = book.cells(name)
-        top = [[heading_key(cell) for cell in row] for row in cells[:HEADER_SEARCH_ROWS]]
-        period = [int(year) for year in re.findall(r"\b(?:19|20)\d\d\b", name)]
-        header = next((number for number, row in enumerate(top) if row.count("mx") == 2), None)
-        if period and header is not None:
-            found += _life_tables(
-                cells, header, top[header], sum(period) // len(period), f"{book.source}, {name}"
-            )
-        elif "cohort" not in name.lower() and (sex := _sex_named(name)) != UNSTATED:
-            table = book.table({"age", "exactage", "attainedage"}, name)
-            if sum(bool(_YEAR.fullmatch(heading)) for heading in table.frame) >= 3:
-                found.append(_wide_qx(table, sex))
-    return found
-
-
-def _life_tables(
-    cells: list[list[object]], header: int, headings: list[str], year: int, source: str
-) -> list[pd.DataFrame]:
-    """Men's and then women's, side by side. A table of several years belongs to the middle one."""
-    grid = pd.DataFrame(cells[header + 1 :], range(header + 2, len(cells) + 1), dtype="str")
-    grid = grid[grid[0].map(parse_age_band).notna()]
-    columns = [position for position, heading in enumerate(headings) if heading == "mx"]
-    tables = [Table(pd.DataFrame({"age": grid[0], "mx": grid[column]}), source) for column in columns]
-    return [
-        _ages(table, "age").assign(sex=sex, group="", year=year, rate=table.amounts("mx", blank=True))
-        for sex, table in zip(SEXES, tables, strict=True)
-    ]
-
-
-def _keys(table: Table) -> pd.DataFrame:
-    years = table.integers("year")
-    table.refuse("year", ~years.between(1600, 2300), "is not a year. Write it in full.")
-    return _ages(table, "age").assign(year=years, group="")
-
-
-def _ages(table: Table, column: str) -> pd.DataFrame:
-    first, last = table.age_bands(column)
-    wrong = first.isna() | ((first != last) & (last != OLDEST_AGE))
-    table.refuse(column, wrong, "is not a single age such as 65, or a last age such as 90+.")
-    return pd.DataFrame({"age": first, "is_open": first != last})
+    if "qx" in measures:
+        table.refuse("qx", measures["qx"] > 1, "is not a probability. Give qx from 0 to 1.")
+        measures.setdefault("rate", _from_qx(measures["qx"]))
+    return keys.assign(**measures).reset_index(drop=True)
 
 
 def _refuse_repeats(table: Table, keys: pd.DataFrame) -> None:
-    repeats = keys.filter(KEYS).duplicated()
-    table.refuse("age", repeats, "is there twice for one sex and year. Remove one, or add a group column.")
+    table.refuse(
+        "age",
+        keys.filter(KEYS).duplicated(),
+        "is there twice for one sex and year. Remove one, or say which column tells them apart, as in "
+        '--rename "Your heading=group".',
+    )
 
 
-def _from_qx(table: Table, column: str, radix: int) -> pd.Series:
-    qx = table.amounts(column, blank=True) / radix
-    table.refuse(column, qx > 1, "is not a probability. Give qx from 0 to 1.")
+def _from_qx(qx: pd.Series) -> pd.Series:
     return -np.log1p(-qx.where(qx < 1))
-
-
-def _sex_named(name: str) -> str:
-    words = set(re.findall(r"[a-z]+", name.lower()))
-    named = [sex for sex, other in (("male", "men"), ("female", "women")) if words & {sex, f"{sex}s", other}]
-    return named[0] if len(named) == 1 else UNSTATED

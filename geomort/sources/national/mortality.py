@@ -1,163 +1,121 @@
-"""Load a base table and its improvements."""
+"""Load a base table, its adjustments and its improvements."""
 
-from os import PathLike
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
-import pandas as pd
+from geomort.errors import InputError
+from geomort.life.improvement import Flat, Improvement, with_long_term
+from geomort.life.mortality import Mortality, made_from, recipe_of
+from geomort.life.recipe import BaseTable, Recipe, for_each_sex
+from geomort.sources.national.base_tables import one_for_each_sex, read_base_table
+from geomort.sources.national.editions import BUNDLED_TABLES, DEFAULT_TABLE, uk_projection
+from geomort.sources.national.improvements import is_uk, read_improvements
+from geomort.sources.national.pages import Choices
+from geomort.tables.frames import as_list
+from geomort.tables.read import TableSource
+from geomort.tables.text import SEXES, parse_sex
 
-from geomort.bundled import bundled_path
-from geomort.errors import InputError, listing, warn
-from geomort.life.annuity import check_rate
-from geomort.life.fade import fade
-from geomort.life.mortality import AGES, CERTAIN, Mortality
-from geomort.life.table import close_table, hazard_from_qx
-from geomort.tables.read import TableSource, read_columns
-from geomort.tables.table import Table
-from geomort.tables.text import SEXES
-
-BUNDLED_FILE = "lookups/base_table.csv"
-BUNDLED_YEAR = 2017
-
-_SPELLINGS = {
-    "age": ["x", "exact age"],
-    "qx": ["q", "mortality rate"],
-    "sex": ["gender"],
-    "year": [],
-    "simulated": [],
-    "male": ["males", "men", "qx male", "male qx"],
-    "female": ["females", "women", "qx female", "female qx"],
-}
-_YEARS_AHEAD = 250
-_SHORTEST_TABLE_ENDS_AT = 80
+BUNDLED_YEAR = BUNDLED_TABLES[DEFAULT_TABLE]
 
 
 def load_mortality(
-    base_table: TableSource | None = None,
+    base_table: TableSource | Mapping[str, TableSource] | None = None,
     *,
     base_year: int | None = None,
     improvement: float = 0.0,
-    projection: TableSource | None = None,
+    projection: TableSource | Mapping[str, TableSource] | None = None,
+    long_term: float | None = None,
+    scale: float | Mapping[str, float] = 1.0,
+    age_shift: float | Mapping[str, float] = 0,
+    sheet: str | Mapping[str, str] | None = None,
+    rename: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
+    country: str | None = None,
+    projection_sheet: str | Mapping[str, str] | None = None,
 ) -> Mortality:
-    """A base table, by default England's for 2016-18, with a yearly `improvement` or a `projection`'s.
+    """Death rates to price with. An argument "by sex" is a mapping such as {"male": 0.95, "female": 0.9}.
 
-    A table has `age` and `qx`, with an optional `sex`. With a `year` too it is used as it stands.
-    `base_year` is the year that a table without one describes.
+    Args:
+        base_table: "england-2022-24" (the default), "england-2016-18", or a file or frame, for all or by
+            sex. A table has `age` and `qx`, with an optional `sex`. The layouts of the CMI and the Society
+            of Actuaries are read, and so is anything that `read_rates` reads.
+        base_year: The year that your table describes, or which to take of a table's many. By default, the
+            latest year of past rates, and every year of projected ones.
+        improvement: A yearly fall in the force of mortality, as a fraction. By default 0.
+        projection: "uk", or a file or frame of projected rates, rates of improvement or reduction factors,
+            for all or by sex. By default there is no improvement.
+        long_term: The long-term rate of the "uk" projection, as a fraction a year. By default 0.0125.
+        scale: A multiple of the base table's qx, for all or by sex. By default 1.
+        age_shift: Years to add to each age in reading the base table, for all or by sex. By default 0.
+        sheet: The base table's worksheet, for all or by sex. By default, those that hold rates.
+        rename: What the base table's headings hold, as in {"Rate": "qx per 1000"}. By default, none.
+        ignore: Headings of the base table's columns not to read. By default, none.
+        country: Which to read, where a file has several. By default, such a file is refused.
+        projection_sheet: The projection's worksheet, for all or by sex. By default, those that hold rates.
+
+    Returns:
+        The death rates by sex, year and age.
+
+    Example:
+        >>> geomort.load_mortality(scale=0.95, improvement=0.01).description
+        'England 2022-24, qx scaled to 95%, improving 1.00% a year from 2023'
     """
-    if isinstance(base_table, str | PathLike) and str(base_table) == "england-2016-18":
-        base_table = None
-    check_rate("improvement", improvement, 0.1)
     if improvement and projection is not None:
         raise InputError("Give an improvement rate or a projection, not both.")
-    improving = bool(improvement) or projection is not None
-    if base_table is None and base_year is not None:
-        raise InputError(
-            f"The bundled table is for {BUNDLED_YEAR}. --base-year is for your own --base-table."
-        )
-    rates, source = _read_rates(bundled_path(BUNDLED_FILE) if base_table is None else base_table)
-    name = "England 2016-18" if base_table is None else source
-    base = {
-        sex: np.array([_closed(qx, source) for _, qx in table.iterrows()]) for sex, table in rates.items()
-    }
-    years = next(iter(rates.values())).index
-    if len(years) > 1:
-        if improving:
-            raise InputError(
-                f"{source} has its own rates for each year, so it takes no improvement or projection."
-            )
-        return Mortality(base, years[0], f"{name}, with its own rates for {years[0]}-{years[-1]}")
-    year = BUNDLED_YEAR if base_table is None else base_year or years[0]
-    if not improving:
-        return Mortality(base, year, f"{name}, with no future improvement")
-    if not 1900 <= year <= 2200:
-        raise InputError(f"To improve {source}, say which year it describes, as in --base-year 2020.")
-    first_year = year - _YEARS_AHEAD // 4
-    elapsed = np.arange(first_year, year + _YEARS_AHEAD) - year
-    if projection is None:
-        factors = dict.fromkeys(base, (1 - improvement) ** elapsed[:, None])
-        how = f"improving {improvement:.2%} a year from {year}"
-    else:
-        projected, source = _read_rates(projection)
-        factors = {sex: _factors(table, year, elapsed, source) for sex, table in projected.items()}
-        how = f"improving from {year} as in {source}"
-    hazards = {sex: base[sex] * factors[sex] for sex in base.keys() & factors.keys()}
-    for sex, table in hazards.items():
-        # Certain death stays certain.
-        np.copyto(table, base[sex], where=base[sex] >= CERTAIN)
-    return Mortality(hazards, first_year, f"{name}, {how}")
+    if long_term is not None and not is_uk(projection):
+        raise InputError("--long-term is the long-term rate of --projection uk. Give both, or neither.")
+    choices = Choices(rename=rename or {}, ignore=as_list(ignore), country=country)
+    table = _base_table(DEFAULT_TABLE if base_table is None else base_table, sheet, choices, base_year)
+    improvements: dict[str, Improvement] = dict.fromkeys(SEXES, Flat(improvement)) if improvement else {}
+    if projection is not None:
+        # With no table of the user's own, the hints about a file can only be for the projection.
+        is_only_file = base_table is None or table.edition in BUNDLED_TABLES
+        hints = choices if is_only_file else Choices(country=country)
+        improvements = _improvements(projection, projection_sheet or (sheet if is_only_file else None), hints)
+    if long_term is not None:
+        improvements = {sex: with_long_term(how, long_term) for sex, how in improvements.items()}
+    return made_from(Recipe(table, improvements, for_each_sex(scale, 1.0), for_each_sex(age_shift, 0.0)))
 
 
-def _closed(qx: pd.Series, source: str) -> np.ndarray:
-    if qx.index[-1] < _SHORTEST_TABLE_ENDS_AT:
-        raise InputError(
-            f"{source} stops at age {qx.index[-1]}. It must reach at least {_SHORTEST_TABLE_ENDS_AT}."
-        )
-    if qx.loc[_SHORTEST_TABLE_ENDS_AT:].max() < 0.005:
-        raise InputError(
-            f"{source}: qx at the oldest ages is under 0.005. Give probabilities, as in 0.05 for 5%."
-        )
-    return hazard_from_qx(close_table(qx).reindex(AGES).to_numpy())
-
-
-def _factors(qx: pd.DataFrame, base_year: int, elapsed: np.ndarray, source: str) -> np.ndarray:
-    """A projection's force of mortality relative to the base year's, extended to every age and year.
-
-    Younger ages follow its first age, and older ones taper to no improvement. After its last year the last
-    year's improvement goes on.
-    """
-    first, last = qx.index[[0, -1]]
-    if not first <= base_year < last or (qx <= 0).any(axis=None):
-        raise InputError(
-            f"{source} must have rates above zero for the base table's year, {base_year}, "
-            "and for later years."
-        )
-    logs = np.log(hazard_from_qx(qx.to_numpy()))
-    years = base_year + elapsed
-    extended = logs[np.clip(years - first, 0, len(logs) - 1)] + np.outer(
-        (years - last).clip(0), logs[-1] - logs[-2]
+def with_uk_projection(mortality: Mortality, long_term: float | None = None) -> Mortality | None:
+    """The same table, improving as in `uk`. None if it improves already, or if its year is unknown."""
+    if mortality.improves or mortality.base_year is None:
+        return None
+    return made_from(
+        replace(recipe_of(mortality), improvement=dict.fromkeys(SEXES, uk_projection(long_term)))
     )
-    change = (extended - logs[base_year - first])[:, np.clip(AGES - qx.columns[0], 0, qx.shape[1] - 1)]
-    return np.exp(change * fade(AGES, qx.columns[-1]))
 
 
-def _read_rates(source: TableSource) -> tuple[dict[str, pd.DataFrame], str]:
-    """By sex, qx by year (0 if there is none) and age, with no gaps; and the source's name."""
-    table = read_columns(source, _SPELLINGS, ["age"])
-    keys = pd.DataFrame(
-        {"age": table.integers("age"), "year": table.integers("year") if "year" in table else 0}
+def _base_table(source: Any, sheet: Any, choices: Choices, base_year: int | None) -> BaseTable:
+    if not (parts := _parts_by_sex(source, sheet)):
+        return read_base_table(source, replace(choices, sheet=sheet), base_year)
+    return one_for_each_sex(
+        {
+            sex: read_base_table(own, replace(choices, sheet=name), base_year)
+            for sex, (own, name) in parts.items()
+        }
     )
-    table.refuse("age", ~keys["age"].between(0, 130), "is not an age from 0 to 130.")
-    columns = {sex: sex for sex in SEXES if sex in table and "qx" not in table} or dict.fromkeys(SEXES, "qx")
-    if not all(column in table for column in columns.values()):
-        raise InputError(f"{table.source} has no qx column. Give age and qx, or age, male and female.")
-    sexes = table.sexes("sex") if "sex" in table else None
-    table.refuse(
-        "age", keys.assign(sex=sexes).duplicated(), "is there twice. Give one qx for each sex and age."
-    )
-    rates = {}
-    for sex, column in columns.items():
-        rows = keys.assign(qx=_probabilities(table, column))
-        if len(rows := rows if sexes is None else rows[sexes == sex]):
-            rates[sex] = _grid(rows, f"{table.source} ({sex})")
-    if len({tuple(grid.index) for grid in rates.values()}) > 1:
-        raise InputError(f"{table.source} covers different years for the two sexes. Give the same years.")
-    if table.is_simulated():
-        warn(f"{table.source} rests on simulated data, so these results are simulated too.")
-    return rates, table.source + " (simulated)" * table.is_simulated()
 
 
-def _probabilities(table: Table, column: str) -> pd.Series:
-    qx = table.numbers(column)
-    table.refuse(column, ~qx.between(0, 1), "is not a probability. Give qx from 0 to 1, not per thousand.")
-    return qx
+def _improvements(source: Any, sheet: Any, choices: Choices) -> dict[str, Improvement]:
+    try:
+        if not (parts := _parts_by_sex(source, sheet)):
+            return read_improvements(source, replace(choices, sheet=sheet))
+        read = {
+            sex: read_improvements(own, replace(choices, sheet=name)) for sex, (own, name) in parts.items()
+        }
+    except InputError as error:
+        raise InputError(str(error).replace("--sheet", "--projection-sheet")) from error
+    return {sex: held.get(sex) or next(iter(held.values())) for sex, held in read.items()}
 
 
-def _grid(rows: pd.DataFrame, name: str) -> pd.DataFrame:
-    grid = rows.pivot(index="year", columns="age", values="qx")
-    for what, given in (("age", grid.columns), ("year", grid.index)):
-        if len(gaps := pd.RangeIndex(given[0], given[-1]).difference(given)):
-            raise InputError(f"{name} has no qx for {what} {listing(gaps)}. Give every single {what}.")
-    if len(holes := grid.columns[grid.isna().any()]):
-        raise InputError(
-            f"{name} lacks age {listing(holes)} in some years. Give the same ages in every year."
-        )
-    return grid
+def _parts_by_sex(source: Any, sheet: Any) -> dict[str, tuple[TableSource, str | None]]:
+    """Each sex's source and sheet, or nothing if neither is given by sex."""
+    # A dict of columns is a mapping too, but it has ages among its keys.
+    is_by_sex = isinstance(source, Mapping) and all(str(key).lower() in SEXES for key in source)
+    if not is_by_sex and not isinstance(sheet, Mapping):
+        return {}
+    sources = source if is_by_sex else dict.fromkeys(sheet, source)
+    sheets = for_each_sex(sheet, None)
+    return {parse_sex(sex): (own, sheets[parse_sex(sex)]) for sex, own in sources.items()}

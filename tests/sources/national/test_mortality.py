@@ -13,7 +13,7 @@ TABLE = pd.DataFrame({"age": AGES, "qx": qx_from_hazard(HAZARD)})
 
 @pytest.mark.parametrize(("sex", "at_birth", "at_65"), [("male", 79.6, 18.8), ("female", 83.2, 21.2)])
 def test_the_bundled_table_gives_englands_life_expectancy(sex, at_birth, at_65):
-    qx = qx_from_hazard(load_mortality().by_age(sex, 2017))
+    qx = qx_from_hazard(load_mortality("england-2016-18").by_age(sex, 2017))
     assert [life_expectancy(qx), life_expectancy(qx[65:])] == pytest.approx([at_birth, at_65], abs=0.1)
     assert (np.diff(qx[30:]) > 0).all()
 

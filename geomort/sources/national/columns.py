@@ -1,0 +1,91 @@
+"""Find the rates among the columns of a table by age, as actuaries head them."""
+
+import re
+from dataclasses import dataclass
+
+from geomort.errors import InputError, listing, warn
+from geomort.life.rates import UNSTATED
+from geomort.sources.national.pages import Choices, Page
+from geomort.sources.national.titles import radix_named, sex_named, without_radix
+from geomort.tables.text import SEXES, heading_key
+
+_KEYS = ("age", "year", "sex", "country", "simulated")
+_ROLES = (*_KEYS, "qx", "mx", "improvement", *SEXES)
+# The first that matches a heading wins, once its sex, unit, spaces and underscores are gone.
+_KINDS = {
+    "ultimate": r".*(ultimate|ult\b).*|dur(ations?)?\d+(\+|andover|ormore)|q[({]?x\+(?P<ahead>\d)[)}]?",
+    "select": r"q\[x.*|dur(ation)?\d+|.*select.*",
+    "qx": r"|q\W*x?\W*|mortality(rates?)?|probabilityof(death|dying)",
+    "mx": r"m\W*x\W*|(central)?deathrates?",
+    "improvement": r".*(improvement|reduction).*",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    kind: str
+    radix: int | None
+    """1000 if the heading says per thousand, and so on."""
+    years_ahead: int = 0
+    """2 where the rate in the row for age x is that of age x + 2."""
+
+
+def rate_columns(page: Page, choices: Choices, wanted: tuple[str, ...]) -> dict[str, Column]:
+    """The column for each sex, or for `UNSTATED`. The earlier of the `wanted` kinds are preferred."""
+    table = page.table
+    renamed = {table.named(given, "to rename"): _role(given, role) for given, role in choices.rename.items()}
+    keys = {page.heading(name, choices) for name in _KEYS}
+    others = [heading for heading in table.headings if heading not in keys]
+    by_sex: dict[str, list[Column]] = {}
+    for heading in [name for name in others if name in renamed] or others:
+        words = renamed.get(heading, str(heading))
+        if column := _column(heading, words, alone=len(others) == 1):
+            by_sex.setdefault(sex_named(words, str(heading)), []).append(column)
+    if set(SEXES) & set(by_sex):
+        by_sex.pop(UNSTATED, None)
+    found = {
+        sex: column for sex, columns in by_sex.items() if (column := _best(columns, wanted, table.source))
+    }
+    if not found:
+        raise InputError(
+            f"{table.source} has no {wanted[-1] if 'qx' not in wanted else 'qx'} column. Its columns are "
+            f"{listing(table.headings, 20)}. Give age and qx, or age, male and female, or say which column "
+            'holds the rates with --rename "Your heading=qx".'
+        )
+    if select := [
+        column.heading for columns in by_sex.values() for column in columns if column.kind == "select"
+    ]:
+        used = listing(repr(column.heading) for column in found.values())
+        warn(f"{table.source}: the ultimate rates, {used}, are used, and not {listing(map(repr, select))}.")
+    return found
+
+
+def _role(given: str, role: str) -> str:
+    if heading_key(without_radix(role)) not in _ROLES:
+        raise InputError(f"Cannot rename {given!r} to {role!r}. Use one of {listing(_ROLES, 20)}.")
+    return role
+
+
+def _column(heading: str, words: str, *, alone: bool) -> Column | None:
+    """None for a column that holds no rates. One that is alone beside the ages is taken to hold qx."""
+    bare = re.sub(r"\b((fe)?males?|(wo)?men)\b", "", without_radix(words).lower())
+    bare = re.sub(r"\(\s*\)|^\W+|[\s,:]", "", bare).strip("-")
+    radix = radix_named(words) or radix_named(str(heading)) or (100 if "%" in words else None)
+    for kind, pattern in _KINDS.items():
+        if (found := re.fullmatch(pattern, bare)) and not (alone and kind == "select"):
+            return Column(heading, kind, radix, int(found.groupdict().get("ahead") or 0))
+    return Column(heading, "qx", radix) if alone else None
+
+
+def _best(columns: list[Column], wanted: tuple[str, ...], source: str) -> Column | None:
+    for kind in wanted:
+        rivals = [column for column in columns if column.kind == kind]
+        if len(rivals) > 1:
+            raise InputError(
+                f"{source}: {listing(repr(column.heading) for column in rivals)} could each hold the rates. "
+                f'Choose one with --rename "{rivals[-1].heading}=qx".'
+            )
+        if rivals:
+            return rivals[0]
+    return None

@@ -1,0 +1,146 @@
+"""Improvements from a file: projected rates, past rates to carry on from, or a grid."""
+
+import re
+from os import PathLike
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import InputError, listing, warn
+from geomort.life.improvement import Grid, Improvement, Projected
+from geomort.life.plausible import is_age_curve
+from geomort.life.rates import UNSTATED
+from geomort.life.table import hazard_from_qx
+from geomort.sources.national.columns import rate_columns
+from geomort.sources.national.editions import UK, uk_projection
+from geomort.sources.national.layouts import sex_of_rows, years_across
+from geomort.sources.national.opening import open_pages
+from geomort.sources.national.pages import Choices, Page
+from geomort.sources.national.qx_tables import QxTables, is_published, keys_of, read_qx, unpadded, whole_ages
+from geomort.tables.read import TableSource
+from geomort.tables.text import SEXES
+
+_FASTEST_CHANGE = 0.25
+_TREND_YEARS, _FEWEST_TREND_YEARS, _TREND_AGES, _AGES_AVERAGED = 20, 5, slice(20, 100), 11
+
+
+def is_uk(source: object) -> bool:
+    return isinstance(source, str | PathLike) and str(source).lower() == UK
+
+
+def read_improvements(source: TableSource, choices: Choices) -> dict[str, Improvement]:
+    """For each sex that the source covers."""
+    if is_uk(source):
+        return dict.fromkeys(SEXES, uk_projection())
+    pages = open_pages(source, choices)
+    grids = {sex: (page, grid) for page in pages for sex, grid in _numbers(page, choices).items()}
+    if any(not is_age_curve(grid.median()) for _, grid in grids.values()):
+        own = {sex: _grid(page, grid) for sex, (page, grid) in grids.items()}
+        return {sex: grid for sex in SEXES if (grid := own.get(sex, own.get(UNSTATED))) is not None}
+    tables = read_qx(source, pages, choices)
+    if len(tables.years) < 2:
+        raise InputError(
+            f"{tables.name} has one year's rates, which show no change. Give it as --base-table."
+        )
+    if tables.is_history:
+        return {sex: _past_trend(qx, tables) for sex, qx in tables.by_sex.items()}
+    return {
+        sex: Projected(_positive(qx, f"{tables.name} ({sex})"), tables.name)
+        for sex, qx in tables.by_sex.items()
+    }
+
+
+def _numbers(page: Page, choices: Choices) -> dict[str, pd.DataFrame]:
+    """By sex, the page's numbers by year and age, whatever they are. Empty for published rates by row."""
+    if page.years_across:
+        heading, values = years_across(page, choices)
+        keys = pd.DataFrame({"sex": sex_of_rows(page, choices), "age": whole_ages(page.table, heading)})
+        page.table.refuse(heading, keys.duplicated(), "is there twice. Give one row for each sex and age.")
+        by_sex = values.set_axis(pd.MultiIndex.from_frame(keys)).sort_index().groupby("sex")
+        return {sex: grid.droplevel("sex").T.sort_index() for sex, grid in by_sex}
+    if is_published(page, choices):
+        return {}
+    keys = keys_of(page, choices)
+    rows = pd.concat(
+        keys.assign(
+            value=page.table.numbers(column.heading, blank=True), **({} if sex == UNSTATED else {"sex": sex})
+        )
+        for sex, column in rate_columns(page, choices, ("qx", "improvement", "mx")).items()
+    )
+    return {sex: own.pivot(index="year", columns="age", values="value") for sex, own in rows.groupby("sex")}
+
+
+def _grid(page: Page, values: pd.DataFrame) -> Grid:
+    """Yearly rates of improvement, whichever way the grid states them."""
+    source, values = page.table.source, values.dropna(how="all").dropna(axis="columns", how="all")
+    every = values.reindex(
+        index=range(values.index[0], values.index[-1] + 1),
+        columns=range(values.columns[0], values.columns[-1] + 1),
+    )
+    if every.isna().any(axis=None):
+        year, age = every.isna().stack().idxmax()
+        raise InputError(f"{source} has no number for age {age} in {year}. Give every single age and year.")
+    words = " ".join([page.title, *map(str, page.table.headings)])
+    if values.abs().max(axis=None) <= _FASTEST_CHANGE:
+        rates, what = values, "the rates of improvement"
+    elif (
+        (values > 0).all(axis=None) and values.iloc[0].median() < 1.1 and not re.search(r"%|per ?cent", words)
+    ):
+        rates, what = _from_factors(values)
+    elif re.search(r"%|per ?cent", words, re.I) and not re.search("factor", words, re.I):
+        rates, what = values / 100, "the percentage rates of improvement"
+    else:
+        rates, what = values, ""
+    if (
+        not what
+        or rates.abs().max(axis=None) > _FASTEST_CHANGE
+        or not (rates.any(axis=None) or values is rates)
+    ):
+        raise InputError(
+            f"{source} holds neither death rates, nor rates of improvement, nor reduction factors: it has "
+            f"{listing(values.stack().head(3))}. Write an improvement of 1.25% as 0.0125 or as 1.25%."
+        )
+    if rates.to_numpy().mean() < -0.002:
+        warn(f"{source} makes death rates rise over time. An improvement is a positive number.")
+    return Grid(rates, f"{what} in {page.file}")
+
+
+def _from_factors(factors: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Reduction factors are cumulative, unless they stay as near to 1 as one year's would."""
+    steps = factors.diff().abs().median(axis=None) if len(factors) > 1 else 0
+    first_step = (1 - factors.iloc[0]).abs().median()
+    if factors.min(axis=None) > 0.9 and steps < first_step / 4:
+        return 1 - factors, "the yearly factors"
+    rates = 1 - factors / factors.shift(fill_value=1)
+    # The first column is a year's change only if it is of the size of the next.
+    follows_base = len(rates) > 1 and first_step <= 3 * rates.iloc[1].abs().median() and first_step > 0
+    return rates if follows_base or len(rates) == 1 else rates.iloc[1:], "the reduction factors"
+
+
+def _positive(qx: pd.DataFrame, name: str) -> pd.DataFrame:
+    """From the first age after which no year has a zero, as a small country's children may."""
+    qx = unpadded(qx, name)
+    return qx.loc[:, max(qx.columns[(qx == 0).any()], default=-1) + 1 :]
+
+
+def _past_trend(qx: pd.DataFrame, tables: QxTables) -> Grid:
+    """Each age's average improvement of late, since one year's change is mostly chance."""
+    assert tables.published is not None
+    recent = qx.drop(index=tables.published.pandemic_years, errors="ignore").loc[:, _TREND_AGES]
+    recent = recent.loc[recent.index.max() - _TREND_YEARS + 1 :]
+    recent = recent.loc[:, ((recent > 0) & (recent < 1)).all()]
+    if len(recent) < _FEWEST_TREND_YEARS or recent.empty:
+        raise InputError(
+            f"{tables.name} has too few years to show a trend. Give {_FEWEST_TREND_YEARS} or more."
+        )
+    slopes = pd.Series(
+        np.polyfit(recent.index, np.log(hazard_from_qx(recent.to_numpy())), 1)[0], recent.columns
+    )
+    slopes = slopes.reindex(range(slopes.index[0], slopes.index[-1] + 1)).interpolate()
+    rates = -np.expm1(slopes.rolling(_AGES_AVERAGED, center=True, min_periods=1).mean())
+    years = f"{recent.index[0]}-{recent.index[-1]}"
+    warn(
+        f"{tables.name} has no projection, so its average improvement of {years} goes on for ever. "
+        "To move to a long-term rate, give the projected.csv that geomort project makes from it."
+    )
+    return Grid(rates.to_frame().T, f"the average rates of {years} in {tables.name}")

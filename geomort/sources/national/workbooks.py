@@ -1,0 +1,122 @@
+"""Choose the sheets of rates in a workbook: ONS's life tables and qx, the CMI's tables, or a user's own."""
+
+import re
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from geomort.errors import InputError, listing
+from geomort.life.rates import UNSTATED
+from geomort.sources.national.pages import FEWEST_YEARS_ACROSS, SPELLINGS, Choices, Page
+from geomort.sources.national.titles import country_named, period_named, sex_named, year_heading
+from geomort.tables.frames import distinct_headings
+from geomort.tables.layout import HEADER_SEARCH_ROWS
+from geomort.tables.table import Table, heading_keys
+from geomort.tables.text import SEXES, heading_key
+from geomort.tables.workbook import Workbook
+
+_AGE = re.compile(r"([<>≤≥]=?)? ?\d{1,3}\+?")
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    name: str
+    rows: list[list[str]]
+    header: int
+
+    @property
+    def title(self) -> str:
+        return "\n".join(" ".join(filter(None, row)) for row in self.rows[: self.header])
+
+    @property
+    def is_life_table(self) -> bool:
+        return [heading_key(cell) for cell in self.rows[self.header]].count("mx") == 2
+
+    @property
+    def period(self) -> tuple[int, int] | None:
+        return period_named(self.name, self.title) if self.is_life_table else None
+
+    @property
+    def country(self) -> str:
+        return country_named(self.name, self.title.partition("\n")[0]) or ""
+
+
+def has_years_across(row: list[str]) -> bool:
+    """Whether this is a header of years. A row of data has other numbers too."""
+    years = [year_heading(cell) for cell in row if year_heading(cell) or re.fullmatch(r"-?[\d.]+", cell)]
+    return len(years) >= FEWEST_YEARS_ACROSS and None not in years
+
+
+def workbook_pages(book: Workbook, file: str, choices: Choices) -> list[Page]:
+    """The chosen sheet, or else every sheet of rates if they are parts of one population's."""
+    known = set(map(heading_key, choices.headings))
+    names = [_sheet_named(book, choices.sheet)] if choices.sheet else book.sheet_names
+    sheets = [sheet for name in names if (sheet := _sheet_of_rates(book, name, choices))]
+    if not sheets:
+        return [Page(book.table(known, names[0] if choices.sheet else None), file)]
+    sheets = [sheet for sheet in sheets if "cohort" not in sheet.name.lower()] or sheets
+    countries = [sheet.country for sheet in sheets if sheet.country]
+    if len(set(countries)) > 1 or (countries and choices.country):
+        chosen = choices.one_country(countries, book.source, f' or --sheet "{sheets[0].name}"')
+        sheets, file = [sheet for sheet in sheets if sheet.country == chosen], f"{file}, {chosen}"
+    elif choices.sheet and len(book.sheet_names) > 1:
+        file = f"{file}, {names[0]}"
+    parts = [sheet.period or sex_named(sheet.name, sheet.title) for sheet in sheets]
+    if len(sheets) > 1 and (len(set(parts)) < len(parts) or UNSTATED in parts):
+        raise InputError(
+            f"{book.source} has several tables: {listing((sheet.name for sheet in sheets), 40)}. "
+            f'Choose one, as in --sheet "{sheets[0].name}".'
+        )
+    return [_page(book, sheet, file, known) for sheet in sheets]
+
+
+def life_table_page(page: Page, period: tuple[int, int] | None) -> Page:
+    """ONS prints men's and women's tables side by side. Here they go one above the other."""
+    frame = page.table.frame
+    frame = frame[frame.iloc[:, 0].str.strip().str.fullmatch(_AGE.pattern)]
+    order = re.findall(r"(?:fe)?male", page.title.strip().rpartition("\n")[2].lower())
+    halves = [
+        pd.DataFrame({"sex": sex, "age": frame.iloc[:, 0]} | _measures(frame, suffix))
+        for sex, suffix in zip(order if set(order) == set(SEXES) else SEXES, ("", " (2)"), strict=False)
+    ]
+    stacked = pd.concat(halves).assign(**({"year": "{}-{}".format(*period)} if period else {}))
+    return replace(page, table=replace(page.table, frame=stacked), title="")
+
+
+def _measures(frame: pd.DataFrame, suffix: str) -> dict[str, pd.Series]:
+    columns = frame.rename(columns=str.lower)
+    return {name: columns[name + suffix] for name in ("mx", "qx") if name + suffix in columns}
+
+
+def _sheet_named(book: Workbook, given: str) -> str:
+    return next((name for name in book.sheet_names if heading_key(name) == heading_key(given)), given)
+
+
+def _sheet_of_rates(book: Workbook, name: str, choices: Choices) -> _Sheet | None:
+    """None for a sheet of notes."""
+    rows = [[_text(cell) for cell in row] for row in book.cells(name)]
+    renamed = [given for given, role in choices.rename.items() if heading_key(role) == "age"]
+    ages = set(map(heading_key, ["age", *SPELLINGS["age"], *renamed]))
+    top = range(min(len(rows), HEADER_SEARCH_ROWS))
+    across = [row for row in top if has_years_across(rows[row])]
+    life = [row for row in top if _Sheet(name, rows, row).is_life_table]
+    plain = [row for row in top if any(heading_keys(cell) & ages for cell in rows[row])]
+    for header in [*life, *across, *reversed(plain)]:
+        if sum(any(map(_AGE.fullmatch, row)) for row in rows[header + 1 : header + 8]) >= 2:
+            return _Sheet(name, rows, header)
+    return None
+
+
+def _page(book: Workbook, sheet: _Sheet, file: str, known: set[str]) -> Page:
+    header = sheet.rows[sheet.header]
+    if not (sheet.is_life_table or has_years_across(header)):
+        return Page(book.table(known, sheet.name), file, sheet.name, sheet.title)
+    grid = pd.DataFrame(sheet.rows, range(1, len(sheet.rows) + 1), distinct_headings(header), dtype="str")
+    body = grid.iloc[sheet.header + 1 :].replace("", None).dropna(axis="columns", how="all")
+    table = Table(body.dropna(thresh=FEWEST_YEARS_ACROSS), f"{book.source}, sheet {sheet.name}")
+    page = Page(table, file, sheet.name, sheet.title)
+    return life_table_page(page, sheet.period) if sheet.is_life_table else page
+
+
+def _text(cell: object) -> str:
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
