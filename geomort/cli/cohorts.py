@@ -27,7 +27,7 @@ def cohorts_command(
 ) -> None:
     """Find the birth cohorts whose mortality improved unusually, and what they cost."""
     from geomort.sources.national.reading import read_rates
-    from geomort.trends.cohorts import study_cohorts
+    from geomort.trends.cohorts.study import study_cohorts
     from geomort.views.national.cohorts_report import (
         agreement_tables,
         cohorts_report,

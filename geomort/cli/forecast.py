@@ -39,9 +39,9 @@ def forecast_command(
 ) -> None:
     """Forecast death rates at every age with a recurrent network, and test it against classical models."""
     from geomort.sources.national.reading import read_rates
-    from geomort.trends import neural_settings
-    from geomort.trends.forecast import forecast
-    from geomort.trends.generations import expectancy_by_reform
+    from geomort.trends.forecasts import neural_settings
+    from geomort.trends.forecasts.forecast import forecast
+    from geomort.trends.forecasts.generations import expectancy_by_reform
     from geomort.views.national.forecast_report import (
         backtest_tables,
         conclusion,

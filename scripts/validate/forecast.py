@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import geomort
-from geomort.trends.generations import expectancy_by_reform
-from geomort.trends.neural_settings import PRESETS
+from geomort.trends.forecasts.generations import expectancy_by_reform
+from geomort.trends.forecasts.neural_settings import PRESETS
 from geomort.views.exhibits import TableView
 from geomort.views.national.forecast_report import backtest_tables, expectancy_tables
 from scripts.runner import print_table, real_data

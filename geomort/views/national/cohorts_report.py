@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from geomort.trends.cohorts import CohortStudy
-from geomort.trends.select import FEWEST_AGES
+from geomort.trends.cohorts.select import FEWEST_AGES
+from geomort.trends.cohorts.study import CohortStudy
 from geomort.views.charts import BLUE, GREY, ORANGE, RED, drawing, finish, percent
 from geomort.views.exhibits import Chart, TableView, opening, table_view
 from geomort.views.national.projection_report import RATES_CREDIT

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import LogNorm
 
-from geomort.trends.forecast import Forecast
-from geomort.trends.generations import REFORMS, survival_curves
+from geomort.trends.forecasts.forecast import Forecast
+from geomort.trends.forecasts.generations import REFORMS, survival_curves
 from geomort.views.charts import INK, SERIES, drawing, fan, finish, log_scale, percent, whole_numbers
 from geomort.views.exhibits import Chart, TableView, opening, table_view
 from geomort.views.national.projection_report import RATES_CREDIT

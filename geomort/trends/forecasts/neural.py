@@ -18,7 +18,7 @@ import optax
 
 from geomort.errors import InputError
 from geomort.parallel import WORKERS
-from geomort.trends.neural_settings import Training
+from geomort.trends.forecasts.neural_settings import Training
 
 Weights = list[tuple[Any, Any]]
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import geomort
-from geomort.trends import select
+from geomort.trends.cohorts import select
 
 
 def smooth():

@@ -16,8 +16,8 @@ from geomort.sources.national.reading import as_rates
 from geomort.tables.read import TableSource
 from geomort.tables.table import labelled
 from geomort.tables.text import parse_sex
-from geomort.trends.baselines import BASELINES
-from geomort.trends.neural_settings import PRESETS, Training, require_jax
+from geomort.trends.forecasts.baselines import BASELINES
+from geomort.trends.forecasts.neural_settings import PRESETS, Training, require_jax
 
 MODELS = ("neural", *BASELINES)
 
@@ -233,7 +233,7 @@ class _Job:
         )
 
     def _trained(self, logs: np.ndarray) -> list[Any]:
-        from geomort.trends.neural import train_ensemble
+        from geomort.trends.forecasts.neural import train_ensemble
 
         seeds = np.random.SeedSequence(self.seed).spawn(self.training.networks)
         return train_ensemble(logs, self.training, seeds, self.on_steps)

@@ -10,8 +10,8 @@ from geomort.errors import InputError, warn
 from geomort.life.rates import Rates, Span, Surface
 from geomort.sources.national.reading import as_rates
 from geomort.tables.read import TableSource
-from geomort.trends import select
-from geomort.trends.retirement_cost import ageing, annuity_costs
+from geomort.trends.cohorts import select
+from geomort.trends.cohorts.retirement_cost import ageing, annuity_costs
 
 _LARGEST_JUMPS = 7
 _AGES_TO_BEAT_CHANCE = 40

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import geomort
-from geomort.trends.generations import expectancy_by_reform
-from geomort.trends.neural_settings import PRESETS, Training
+from geomort.trends.forecasts.generations import expectancy_by_reform
+from geomort.trends.forecasts.neural_settings import PRESETS, Training
 
 SMALL = Training(inputs=8, width=16, recursion=4, steps=1000, learning_rate=1e-3, networks=2, centred=True)
 
@@ -20,7 +20,7 @@ def straight(years=range(1960, 2020)):
 @pytest.fixture(scope="module")
 def neural():
     pytest.importorskip("jax", reason="needs the extra: neural")
-    from geomort.trends import neural
+    from geomort.trends.forecasts import neural
 
     return neural
 

@@ -1,0 +1,1 @@
+"""Birth cohorts whose mortality improved unusually, and what they cost."""
