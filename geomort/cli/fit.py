@@ -14,9 +14,12 @@ if TYPE_CHECKING:
     from geomort.risk.runs import FitRun
 
 
-def _band(text: str, *names: str) -> Any:
+def _band(text: str, *names: str, metavar: str | None = None) -> Any:
     return typer.Option(
-        *names, help=text, rich_help_panel="Whose deaths (several, comma-separated, give a fit for each)"
+        *names,
+        help=text,
+        metavar=metavar,
+        rich_help_panel="Whose deaths (several, comma-separated, give a fit for each)",
     )
 
 
@@ -28,7 +31,9 @@ def fit_command(
     areas: Annotated[
         Path | None,
         typer.Argument(
-            help="area, deaths, expected, latitude, longitude and covariates. By default, the store."
+            metavar="[AREAS]",
+            help="area, deaths and expected (or a ratio), latitude, longitude and covariates. "
+            "By default, the store.",
         ),
     ] = None,
     covariates: Annotated[
@@ -41,17 +46,23 @@ def fit_command(
         Path | None, typer.Option(metavar="FILE", help="Other areas to evaluate the fit at.")
     ] = None,
     out: options.OutFolder = None,
-    sex: Annotated[str | None, _band("male or female. By default, both together.")] = None,
-    ages: Annotated[str | None, _band("Such as 60-69.")] = None,
-    years: Annotated[str | None, _band("Such as 2011-2019. Two periods are also compared.")] = None,
+    sex: Annotated[
+        str | None, _band("male or female. By default, both together.", metavar="male|female")
+    ] = None,
+    ages: Annotated[str | None, _band("Such as 60-69.", metavar="AGES")] = None,
+    years: Annotated[
+        str | None, _band("Such as 2011-2019. Two periods are also compared.", metavar="YEARS")
+    ] = None,
     all_bands: Annotated[bool, _band("Each sex, in ten-year bands from 40 to 89.", "--all-bands")] = False,
-    method: Annotated[str, _model("Stage 1: local-linear, kernel, glm or forest.")] = "local-linear",
+    method: Annotated[
+        str, _model("How stage 1 is fitted.", metavar="local-linear|kernel|glm|forest")
+    ] = "local-linear",
     bandwidth: Annotated[
         float | None, _model("Stage 1, in deviations. By default, the best.", metavar="H")
     ] = None,
     spatial_bandwidth: Annotated[float | None, _model("Stage 2. By default, the best.", metavar="KM")] = None,
     normal_scores: Annotated[bool, _model("Standardise covariates by rank.", "--normal-scores")] = False,
-    exact: Annotated[bool, _model("Never approximate, however many areas.", "--exact")] = False,
+    exact: Annotated[bool, _model("Use every kernel weight, in double precision.", "--exact")] = False,
     convert: Annotated[
         bool, typer.Option("--convert", help="Convert the store's tables between 2011 and 2021 LSOAs.")
     ] = False,
@@ -59,6 +70,7 @@ def fit_command(
     rename: options.Rename = None,
     sheet: options.Sheet = None,
     ignore: options.Ignore = None,
+    allow_rejects: options.AllowRejects = False,
     as_json: options.Json = False,
 ) -> None:
     """Estimate each area's relative mortality from its characteristics and its location."""
@@ -92,6 +104,7 @@ def fit_command(
             rename=options.renames(rename),
             sheet=sheet,
             ignore=ignore or (),
+            allow_rejects=allow_rejects,
             progress=progress,
         )
     if len(runs) == 1:

@@ -1,17 +1,20 @@
 """How well a fit describes the deaths, and what drives it."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 from scipy.special import ndtri
 
 from geomort.life.poisson import deviance
 from geomort.risk.stages.sample import Stage1, Targets
 
+if TYPE_CHECKING:
+    from geomort.risk.hotspots import Neighbours
+
 Z_95 = ndtri(0.975)
-_MORAN_NEIGHBOURS = 8
 _IMPORTANCE_SAMPLE = 1500
 
 
@@ -34,7 +37,7 @@ class Diagnostics:
     widened: int
     floored: int
     approximation_error: float | None
-    """If areas were merged into cells, the relative error in risk that 99% of a sample are within."""
+    """The relative error in risk that 99% of a sample of areas are within. None for an exact fit."""
 
 
 def poisson_deviance(deaths: np.ndarray, fitted: np.ndarray) -> float:
@@ -58,28 +61,26 @@ def pearson_residuals(deaths: np.ndarray, fitted: np.ndarray) -> np.ndarray:
     return (deaths - fitted) / np.sqrt(fitted)
 
 
-def nearest_neighbours(places: np.ndarray) -> np.ndarray:
-    """For each place, the positions of its nearest others."""
-    count = min(_MORAN_NEIGHBOURS, len(places) - 1)
-    found = KDTree(places).query(places, count + 1, workers=-1)[1]
-    # Among coincident points, a place need not come first in its own list.
-    itself_last = np.argsort(found == np.arange(len(places))[:, None], axis=1, kind="stable")
-    return np.take_along_axis(found, itself_last[:, :count], axis=1)
+def residual_clustering(
+    places: np.ndarray, deaths: np.ndarray, fitted: dict[str, np.ndarray]
+) -> dict[str, dict[str, float]]:
+    """Moran's I of each stage's residuals, over the areas that expect any deaths."""
+    from geomort.risk.hotspots import morans_i
+
+    used = next(iter(fitted.values())) > 0
+    neighbours = _neighbours(places[used].tobytes())
+    return {
+        stage: morans_i(pearson_residuals(deaths[used], values[used]), neighbours)
+        for stage, values in fitted.items()
+    }
 
 
-def morans_i(values: np.ndarray, neighbours: np.ndarray) -> dict[str, float]:
-    """Moran's I with equal weights on each area's neighbours, and its z score under normality."""
-    count, each = neighbours.shape
-    centred = values - values.mean()
-    spread = centred @ centred
-    statistic = centred @ centred[neighbours].mean(axis=1) / spread if spread > 1e-12 else 0.0
-    pairs = np.arange(count)[:, None] * count + neighbours
-    mutual = np.isin(pairs, neighbours * count + np.arange(count)[:, None]).sum()
-    s1 = (count * each + mutual) / each**2
-    s2 = np.sum((1 + np.bincount(neighbours.ravel(), minlength=count) / each) ** 2)
-    mean = -1 / (count - 1)
-    variance = (count**2 * s1 - count * s2 + 3 * count**2) / ((count**2 - 1) * count**2) - mean**2
-    return {"i": float(statistic), "z": float((statistic - mean) / np.sqrt(max(variance, 1e-12)))}
+@lru_cache(maxsize=1)
+def _neighbours(places: bytes) -> "Neighbours":
+    """Kept, since the next band is usually of the same areas."""
+    from geomort.risk.hotspots import Neighbours
+
+    return Neighbours(np.frombuffer(places).reshape(-1, 3))
 
 
 def excess_variance(deaths: np.ndarray, fitted: np.ndarray, *, counted: bool = True) -> float:
@@ -91,12 +92,13 @@ def importance(stage1: Stage1, targets: Targets, seed: int) -> np.ndarray:
     """Each covariate's share of the squared change in F1 when covariates are shuffled, one at a time."""
     random = np.random.default_rng(seed)
     sample = targets.take(random.permutation(len(targets.points))[:_IMPORTANCE_SAMPLE])
-    f1 = stage1.evaluate(sample).f1
-    changes = np.zeros(sample.points.shape[1])
-    for column in range(len(changes)):
-        points = sample.points.copy()
-        points[:, column] = random.permutation(points[:, column])
-        changes[column] = np.mean((stage1.evaluate(replace(sample, points=points)).f1 - f1) ** 2)
+    size, columns = sample.points.shape
+    points = np.tile(sample.points, (columns + 1, 1, 1))
+    for column in range(columns):
+        points[column + 1, :, column] = random.permutation(sample.points[:, column])
+    shuffled = replace(sample.take(np.tile(np.arange(size), columns + 1)), points=np.vstack(list(points)))
+    f1 = stage1.evaluate(shuffled).f1.reshape(-1, size)
+    changes = np.mean((f1[1:] - f1[0]) ** 2, axis=1)
     return changes / changes.sum() if changes.sum() > 0 else changes
 
 

@@ -1,20 +1,23 @@
 """Read and check a table of areas."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from geomort.errors import InputError, listing
+from geomort.errors import InputError, counted, listing, warn
 from geomort.risk.expected import expected_deaths
 from geomort.risk.index import FitScope
 from geomort.risk.ratios import RATIO_SPELLINGS, counts_from_ratios, has_limits
+from geomort.tables.differences import describe_differences, differing_columns
 from geomort.tables.read import TableSource, open_table
+from geomort.tables.suppression import describe_suppressed, is_suppressed
 from geomort.tables.table import Table
 from geomort.tables.text import heading_key
 
 MAX_AREAS = 2_000_000
 MAX_COVARIATES = 30
+_MEASURES = ("deaths", "ratio", "expected", "exposure")
 
 AREA_SPELLINGS = [
     "area code",
@@ -72,13 +75,20 @@ class AreaTable:
         rename: Mapping[str, str] | None = None,
         sheet: str | None = None,
         ignore: Iterable[str] = (),
+        allow_rejects: bool = False,
     ) -> None:
-        table = _open(source, covariates, covariates, rename, sheet, ignore)
+        given, table = _open(source, covariates, covariates, rename, sheet, ignore)
         self.by_ratio = "ratio" in table and "deaths" not in table
         self.in_cells = "exposure" in table and "expected" not in table and not self.by_ratio
         if not self.by_ratio:
             table.select({"deaths": []}, ["deaths"])
             table.select({"expected": []}, [] if self.in_cells else ["expected"])
+        if not self.in_cells:
+            _refuse_long_table(given, table, covariates)
+        table, self._notes = _without_suppressed(table, covariates, allowed=allow_rejects)
+        self._notes += [
+            "The fit is to published ratios, so its numbers of deaths are implied."
+        ] * self.by_ratio
         self._table, self._covariates = table, covariates
         self._areas = _attributes(table, covariates, repeats=self.in_cells)
         self._keys = _keys(table, strict=self.in_cells)
@@ -103,7 +113,7 @@ class AreaTable:
             (int(keys["age"].min()), int(keys["last_age"].max())) if "age" in keys else wanted.ages,
             (int(keys["year"].min()), int(keys["year"].max())) if "year" in keys else wanted.years,
             simulated=table.is_simulated(),
-            notes=["The fit is to published ratios, so its numbers of deaths are implied."] * self.by_ratio,
+            notes=self._notes,
         )
         deaths, expected = counts.sum()
         return PreparedAreas(
@@ -150,7 +160,7 @@ def read_new_areas(
 ) -> pd.DataFrame:
     """Areas to predict for, indexed by area. They need no deaths."""
     required = [name for name in covariates if name not in optional]
-    table = _open(source, covariates, required, rename)
+    _, table = _open(source, covariates, required, rename)
     return _attributes(table, [name for name in covariates if name in table], repeats=False)
 
 
@@ -158,7 +168,7 @@ def with_area_column(source: TableSource) -> TableSource:
     """A frame may hold its areas in its index."""
     if not isinstance(source, pd.DataFrame) or "area" in source:
         return source
-    if source.index.name == "area" or Table(source).find("area", AREA_SPELLINGS) is None:
+    if Table(source).find("area", AREA_SPELLINGS) is None:
         return source.assign(area=source.index).rename_axis(None)
     return source
 
@@ -170,13 +180,52 @@ def _open(
     rename: Mapping[str, str] | None,
     sheet: str | None = None,
     ignore: Iterable[str] = (),
-) -> Table:
+) -> tuple[Table, Table]:
+    """The table as given, and its known columns."""
     _check_names(covariates)
     spellings = _SPELLINGS | dict.fromkeys(covariates, ())
     given = open_table(with_area_column(source), spellings, rename=rename, sheet=sheet, ignore=ignore)
     if given.find("deaths", _SPELLINGS["deaths"]) is not None:
         spellings |= dict.fromkeys(RATIO_SPELLINGS, ())
-    return given.select(spellings, ["area", "latitude", "longitude", *required], rename)
+    return given, given.select(spellings, ["area", "latitude", "longitude", *required], rename)
+
+
+def _refuse_long_table(given: Table, table: Table, covariates: Sequence[str]) -> None:
+    codes = table.text("area")
+    if codes.is_unique:
+        return
+    rows = given.frame.reset_index(drop=True).assign(_area=codes.to_numpy())
+    if differences := differing_columns(rows, ["_area"], covariates):
+        raise InputError(
+            f"{table.source} has several rows for an area, which differ by "
+            f"{describe_differences(differences)}. Keep one row for each area, or give deaths and exposure "
+            "by year, sex and age."
+        )
+
+
+def _without_suppressed(table: Table, covariates: Sequence[str], *, allowed: bool) -> tuple[Table, list[str]]:
+    """The rows with no suppression mark, and a note of any that had one."""
+    columns = [name for name in (*_MEASURES, *covariates) if name in table]
+    marks = pd.DataFrame({name: is_suppressed(table.frame[name]) for name in columns})
+    lost = marks.any(axis="columns")
+    if not lost.any():
+        return table, []
+    name = marks.any().idxmax()
+    found = f"In {name}, {describe_suppressed(table.frame[name])}."
+    bias = (
+        "the fit upwards, most of all where mortality is low, since it is small counts that are withheld"
+        if name in ("deaths", "ratio")
+        else "the fit against small and unusual areas, whose figures are the ones withheld"
+    )
+    rows = f"{counted(int(lost.sum()), 'row')} of {len(table):,}"
+    if not allowed:
+        raise InputError(
+            f"{table.source}: {found} Leaving out {rows} would bias {bias}. Use larger areas or more years, "
+            "so that none is suppressed, or add --allow-rejects to leave them out."
+        )
+    note = f"{found} Leaving out {rows} biases {bias}."
+    warn(note)
+    return replace(table, frame=table.frame[~lost.to_numpy()]), [note]
 
 
 def _check_names(covariates: Sequence[str]) -> None:

@@ -1,158 +1,26 @@
 """The two-stage model of Cairns, Wen and Kleinow: an area's death rate is the national rate × F1 × F2."""
 
 import time
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from geomort.errors import InputError, listing
 from geomort.progress import Progress, silent
 from geomort.risk import diagnostics
-from geomort.risk.diagnostics import Z_95, Diagnostics
-from geomort.risk.index import AreaIndex, FitScope, centiles
-from geomort.risk.inputs import AreaTable, PreparedAreas, read_new_areas
-from geomort.risk.settings import FitSettings
+from geomort.risk.fitted import RiskFit, RiskSurface, places_of
+from geomort.risk.index import FitScope
+from geomort.risk.inputs import AreaTable, PreparedAreas
+from geomort.risk.settings import TOLERANCE, FitSettings
 from geomort.risk.stages import fitting
-from geomort.risk.stages.local import LocalRegression
-from geomort.risk.stages.sample import Estimates, Sample, Stage1, Targets
-from geomort.risk.stages.spatial import SpatialSmoother, on_sphere
+from geomort.risk.stages.local import SharedKernels
+from geomort.risk.stages.sample import Estimates, Sample, Stage1
+from geomort.risk.stages.spatial import SpatialSmoother
 from geomort.risk.stages.standardise import Standardiser, fewest_areas
+from geomort.tables.frames import as_list
 from geomort.tables.read import TableSource
-
-_MOST_LOG_ERROR = 1.0
-_FAR_AWAY_KM = 2000
-
-
-@dataclass(frozen=True)
-class _Surface:
-    """Both fitted stages, and what turns their values into an index and an interval."""
-
-    standardiser: Standardiser
-    stage1: Stage1
-    stage2: SpatialSmoother
-    neutralise: Sequence[str]
-    dispersion: float
-    counted: bool
-    unexplained_variance: float = 0.0
-    scale: float = 1.0
-
-    def neutral_f1(self, areas: pd.DataFrame, targets: Targets, f1: np.ndarray) -> np.ndarray:
-        nuisances = areas.columns.intersection(self.neutralise)
-        if nuisances.empty:
-            return f1
-        return self.stage1.evaluate(
-            replace(targets, points=self.standardiser.points(areas.drop(columns=nuisances)))
-        ).f1
-
-    def estimation_variance(self, first: Estimates, f2_log_variance: np.ndarray) -> np.ndarray:
-        return (max(self.dispersion, 1) * (first.log_variance + f2_log_variance)).clip(max=_MOST_LOG_ERROR**2)
-
-    def table(
-        self, areas: pd.Index, f1: np.ndarray, neutral_f1: np.ndarray, f2: np.ndarray, variance: np.ndarray
-    ) -> pd.DataFrame:
-        risk, socio_economic = f1 * f2, neutral_f1 * self.scale
-        index = socio_economic * f2
-        spread = np.exp(Z_95 * np.sqrt(variance + self.unexplained_variance))
-        columns = {
-            "f1": f1,
-            "f2": f2,
-            "risk": risk,
-            "index": index,
-            "centile": centiles(index),
-            "risk_lower": risk / spread,
-            "risk_upper": risk * spread,
-            "index_lower": index / spread,
-            "index_upper": index * spread,
-            "socio_economic": socio_economic,
-            "standard_error": np.sqrt(variance),
-        }
-        return pd.DataFrame(columns, index=areas)
-
-
-@dataclass(frozen=True)
-class RiskFit:
-    """A fitted model. `fit` makes one."""
-
-    table: pd.DataFrame
-    """By area: `f1`, `f2`, `risk`, `index`, `centile` and 95% intervals. No area uses its own deaths."""
-    areas: pd.DataFrame
-    covariates: tuple[str, ...]
-    neutralise: tuple[str, ...]
-    settings: FitSettings
-    """As given, with the bandwidths that were chosen."""
-    diagnostics: Diagnostics
-    seconds: dict[str, float]
-    _surface: _Surface = field(repr=False)
-    scope: FitScope = field(default_factory=FitScope)
-    level: float | None = None
-
-    def predict(self, areas: TableSource, *, rename: Mapping[str, str] | None = None) -> pd.DataFrame:
-        """Both stages at other areas' covariates and locations. A neutralised covariate may be left out.
-
-        Centiles rank the new areas among themselves if they outnumber the fitted ones, else among those.
-        """
-        new = read_new_areas(areas, self.covariates, self.neutralise, rename=rename)
-        surface, places = self._surface, _places(new)
-        if np.median(KDTree(surface.stage2.places).query(places[:1000])[0]) > _FAR_AWAY_KM:
-            raise InputError(
-                "The new areas are far from every fitted one. Are latitude and longitude swapped?"
-            )
-        surface.standardiser.warn_if_outside(new)
-        targets = surface.standardiser.targets(new)
-        first = surface.stage1.evaluate(targets, variance=True)
-        f2, f2_variance = surface.stage2.f2_and_log_variance(places)
-        neutral = surface.neutral_f1(new, targets, first.f1)
-        table = surface.table(
-            new.index, first.f1, neutral, f2, surface.estimation_variance(first, f2_variance)
-        )
-        if len(table) < len(self.table):
-            table["centile"] = centiles(table["index"].to_numpy(), among=self.table["index"].to_numpy())
-        return table
-
-    def to_index(self, *, predicted: pd.DataFrame | None = None, basis: FitScope | None = None) -> AreaIndex:
-        """The index to price and map with: the `predicted` areas', if they outnumber the fitted ones."""
-        table = predicted if predicted is not None and len(predicted) > len(self.table) else self.table
-        model = {
-            "covariates": self.covariates,
-            "neutralise": self.neutralise,
-            "settings": asdict(self.settings),
-            "level": self.level,
-            "counted": self._surface.counted,
-        }
-        return AreaIndex(table, basis or self.scope, model)
-
-    def slopes_by_stratum(self) -> pd.DataFrame:
-        """The median local slope of each covariate, as a proportion of F1 for one standard deviation."""
-        strata = self.areas.get("stratum", pd.Series("all", self.areas.index))
-        return self.diagnostics.slopes.groupby(strata).median()
-
-    def summary(self) -> dict[str, Any]:
-        checks, slopes = self.diagnostics, self.slopes_by_stratum()
-        return {
-            "areas": len(self.table),
-            "deaths": float(self.areas["deaths"].sum()),
-            **asdict(self.settings),
-            "neutralised": self.neutralise,
-            "level": self.level,
-            "deviance": checks.deviance,
-            "regions": checks.regions.to_dict("index"),
-            "location_share": checks.location_share,
-            "covariates": {
-                name: {"importance": checks.importance[name], "slopes": slopes[name].to_dict()}
-                for name in self.covariates
-            },
-            "morans_i": checks.morans_i,
-            "dispersion": checks.dispersion,
-            "unexplained_sd": checks.unexplained_sd,
-            "widened": checks.widened,
-            "floored": checks.floored,
-            "approximation_error": checks.approximation_error,
-            "seconds": self.seconds,
-        }
 
 
 def fit(
@@ -161,71 +29,180 @@ def fit(
     *,
     neutralise: Sequence[str] = (),
     settings: FitSettings | None = None,
+    allow_rejects: bool = False,
     progress: Progress = silent,
 ) -> RiskFit:
-    """Fit to `area, deaths, expected, latitude, longitude`, the covariates, and optionally `stratum, region`.
+    """Estimate each area's relative mortality from its characteristics and its location.
 
-    Covariates in `neutralise`, such as care-home beds, count in `risk` but are held at their mean in `index`.
+    Args:
+        areas: A file or table of `area`, `latitude` and `longitude` in degrees, the covariates, and any
+            `stratum` and `region`. Mortality is `deaths` with `expected`; or `deaths` with `exposure`, in a
+            row for each `year`, `sex` and `age`; or a published `ratio`, with `expected`, `ratio_lower` and
+            `ratio_upper`, or `population` if you have them.
+        covariates: The columns that explain mortality.
+        neutralise: Covariates, such as care-home beds, that count in `risk` but are held at their mean in
+            `index`. By default, none.
+        settings: The method and bandwidths. By default, local linear regression at the best bandwidths.
+        allow_rejects: Leave out rows with suppressed figures, though that biases the fit. By default, stop.
+        progress: Called with a task's name, the work done and the work in all. By default, nothing is.
+
+    Returns:
+        The fitted model, whose `table` has each area's risk.
+
+    Example:
+        >>> areas = geomort.simulate_areas(count=300).areas
+        >>> fitted = geomort.fit(areas, ["old_age_income", "bedrooms"], neutralise="bedrooms")
+        >>> float(np.average(fitted.table["index"], weights=areas["expected"]).round(6))
+        1.0
     """
-    prepared = AreaTable(areas, covariates).band(FitScope())
-    return fit_prepared(prepared, neutralise, settings or FitSettings(), progress)
+    prepared = AreaTable(areas, as_list(covariates), allow_rejects=allow_rejects).band(FitScope())
+    return fit_prepared(prepared, as_list(neutralise), settings or FitSettings(), progress)
 
 
 def fit_prepared(
     prepared: PreparedAreas, neutralise: Sequence[str], settings: FitSettings, progress: Progress
 ) -> RiskFit:
-    table, covariates = prepared.areas, prepared.covariates
-    _check_fittable(table, covariates, neutralise)
-    deaths, expected = table["deaths"].to_numpy(float), table["expected"].to_numpy(float)
-    standardiser = Standardiser(table, covariates, normal_scores=settings.normal_scores)
-    where = standardiser.targets(table)
-    sample = Sample(where.points, where.strata, deaths, expected)
+    return fit_together([prepared], neutralise, settings, progress)[0]
 
+
+def fit_together(
+    bands: Sequence[PreparedAreas], neutralise: Sequence[str], settings: FitSettings, progress: Progress
+) -> list[RiskFit]:
+    """A fit for each band. Bands of the same areas share kernel weights, at any bandwidth in common."""
+    for band in bands:
+        _check_fittable(band.areas, band.covariates, neutralise)
+    if any(not band.areas.index.equals(bands[0].areas.index) for band in bands):
+        return [fit_prepared(band, neutralise, settings, progress) for band in bands]
+    firsts = _first_stages(bands, settings, progress)
     started = time.perf_counter()
-    progress("Stage 1", 0, 1)
-    stage1, bandwidth = fitting.fit_stage1(sample, settings, progress)
-    first = stage1.evaluate(sample.each_left_out(), variance=True)
-    progress("Stage 1", 1, 1)
-    between = time.perf_counter()
-    stage2 = fitting.fit_stage2(_places(table), deaths, expected * first.f1, settings, progress)
-    f2, f2_variance = stage2.f2_and_log_variance()
+    smoothers = fitting.fit_stage2(
+        places_of(bands[0].areas),
+        [first.sample.deaths for first in firsts],
+        [first.sample.expected * first.estimates.f1 for first in firsts],
+        settings,
+        progress,
+    )
+    search_seconds = (time.perf_counter() - started) / len(bands)
     progress("Stage 2", 1, 1)
-    seconds = {"stage1": between - started, "stage2": time.perf_counter() - between}
+    fits = []
+    for band, first, smoother in zip(bands, firsts, smoothers, strict=True):
+        fitted = _completed(band, first, smoother, tuple(neutralise), settings, search_seconds)
+        error = fitted.diagnostics.approximation_error or 0
+        if not error <= TOLERANCE and not fitting.uses_cells(len(band.areas), settings):
+            fitted = fit_prepared(band, neutralise, replace(fitted.settings, exact=True), progress)
+        fits.append(fitted)
+        progress("Index and diagnostics", len(fits), len(bands))
+    return fits
 
-    progress("Index and diagnostics", 0, 2)
-    used, fitted = expected > 0, expected * first.f1 * f2
-    dispersion = float(np.mean(diagnostics.pearson_residuals(deaths[used], fitted[used]) ** 2))
-    surface = _Surface(standardiser, stage1, stage2, tuple(neutralise), dispersion, prepared.counted)
-    neutral = surface.neutral_f1(table, sample.each_left_out(), first.f1)
-    variance = surface.estimation_variance(first, f2_variance)
+
+@dataclass(frozen=True)
+class _FirstStage:
+    standardiser: Standardiser
+    sample: Sample
+    model: Stage1
+    bandwidth: float | None
+    estimates: Estimates
+    seconds: float
+
+
+def _first_stages(
+    bands: Sequence[PreparedAreas], settings: FitSettings, progress: Progress
+) -> list[_FirstStage]:
+    kernels: SharedKernels = {}
+    firsts = []
+    for band in bands:
+        started, areas = time.perf_counter(), band.areas
+        standardiser = Standardiser(areas, band.covariates, normal_scores=settings.normal_scores)
+        where = standardiser.targets(areas)
+        sample = Sample(where.points, where.strata, *areas[["deaths", "expected"]].to_numpy(float).T)
+        model, bandwidth = fitting.fit_stage1(
+            sample, settings, kernels, progress if len(bands) == 1 else silent
+        )
+        estimates = model.evaluate(sample.each_left_out(), variance=True)
+        firsts.append(
+            _FirstStage(standardiser, sample, model, bandwidth, estimates, time.perf_counter() - started)
+        )
+        progress("Stage 1", len(firsts), len(bands))
+    return firsts
+
+
+def _completed(
+    band: PreparedAreas,
+    first: _FirstStage,
+    smoother: SpatialSmoother,
+    neutralise: tuple[str, ...],
+    settings: FitSettings,
+    search_seconds: float,
+) -> RiskFit:
+    """Stage 2's values, the index with its intervals, and the diagnostics."""
+    areas, sample, f1 = band.areas, first.sample, first.estimates.f1
+    started = time.perf_counter()
+    f2, f2_variance = smoother.f2_and_log_variance()
+    seconds = {"stage1": first.seconds, "stage2": search_seconds + time.perf_counter() - started}
+
+    used = sample.expected > 0
+    deaths, fitted = sample.deaths[used], (sample.expected * f1 * f2)[used]
+    dispersion = float(np.mean(diagnostics.pearson_residuals(deaths, fitted) ** 2))
+    surface = RiskSurface(first.standardiser, first.model, smoother, neutralise, dispersion, band.counted)
+    neutral = surface.neutral_f1(areas, sample.each_left_out(), f1)
+    variance = surface.estimation_variance(first.estimates, f2_variance)
     # No area's deaths are in its own estimate, so the residuals show the whole error, estimation included.
-    excess = diagnostics.excess_variance(deaths[used], fitted[used], counted=prepared.counted)
+    whole = np.log1p(diagnostics.excess_variance(deaths, fitted, counted=band.counted))
     surface = replace(
         surface,
-        unexplained_variance=max(0.0, float(np.log1p(excess) - np.average(variance, weights=expected))),
-        scale=1 / np.average(neutral * f2, weights=expected),
+        unexplained_variance=max(0.0, float(whole - np.average(variance, weights=sample.expected))),
+        scale=1 / np.average(neutral * f2, weights=sample.expected),
     )
-    progress("Index and diagnostics", 1, 2)
-    settings = replace(settings, bandwidth=bandwidth, spatial_bandwidth_km=stage2.bandwidth_km)
-    results = surface.table(table.index, first.f1, neutral, f2, variance).join(table[["deaths", "expected"]])
-    checks = _diagnose(table, covariates, sample, surface, first, f2, settings)
-    progress("Index and diagnostics", 2, 2)
+    settings = replace(settings, bandwidth=first.bandwidth, spatial_bandwidth_km=smoother.bandwidth_km)
     return RiskFit(
-        results,
-        table,
-        tuple(covariates),
-        tuple(neutralise),
+        surface.table(areas.index, f1, neutral, f2, variance).join(areas[["deaths", "expected"]]),
+        areas,
+        tuple(band.covariates),
+        neutralise,
         settings,
-        checks,
+        _diagnose(band, sample, surface, first.estimates, f2, settings),
         seconds,
         surface,
-        prepared.scope,
-        prepared.level,
+        band.scope,
+        band.level,
     )
 
 
-def _places(areas: pd.DataFrame) -> np.ndarray:
-    return on_sphere(areas["latitude"].to_numpy(), areas["longitude"].to_numpy())
+def _diagnose(
+    band: PreparedAreas,
+    sample: Sample,
+    surface: RiskSurface,
+    first: Estimates,
+    f2: np.ndarray,
+    settings: FitSettings,
+) -> diagnostics.Diagnostics:
+    areas, names, targets = band.areas, list(band.covariates), sample.each_left_out()
+    fitted = {"stage1": sample.expected * first.f1, "stage2": sample.expected * first.f1 * f2}
+    every = {"null": sample.expected, **fitted}
+    rough = fitting.roughly(surface.stage1)
+    slopes = (
+        diagnostics.slopes_by_difference(rough, targets) if np.isnan(first.slopes).all() else first.slopes
+    )
+    error = None
+    if not fitting.is_exact(len(areas), settings):
+        error = fitting.approximation_error(
+            sample, surface.stage1, surface.stage2, first.f1, f2, settings.seed
+        )
+    return diagnostics.Diagnostics(
+        deviance={
+            stage: diagnostics.poisson_deviance(sample.deaths, values) for stage, values in every.items()
+        },
+        regions=diagnostics.regional_ratios(areas, {"none": sample.expected, **fitted}),
+        location_share=diagnostics.location_share(first.f1, f2),
+        importance=pd.Series(diagnostics.importance(rough, targets, settings.seed), index=names),
+        slopes=pd.DataFrame(slopes / first.f1[:, None], index=areas.index, columns=names),
+        morans_i=diagnostics.residual_clustering(surface.stage2.places, sample.deaths, fitted),
+        dispersion=surface.dispersion,
+        unexplained_sd=float(np.sqrt(surface.unexplained_variance)),
+        widened=int(first.widened.sum()),
+        floored=int(first.floored.sum()),
+        approximation_error=error,
+    )
 
 
 def _check_fittable(areas: pd.DataFrame, covariates: Sequence[str], neutralise: Sequence[str]) -> None:
@@ -245,44 +222,3 @@ def _check_fittable(areas: pd.DataFrame, covariates: Sequence[str], neutralise: 
         raise InputError(
             f"Deaths total {ratio:.3g} times those expected. Both columns must be counts of deaths."
         )
-
-
-def _diagnose(
-    areas: pd.DataFrame,
-    covariates: Sequence[str],
-    sample: Sample,
-    surface: _Surface,
-    first: Estimates,
-    f2: np.ndarray,
-    settings: FitSettings,
-) -> Diagnostics:
-    deaths, used, targets = sample.deaths, sample.expected > 0, sample.each_left_out()
-    fitted = {"stage1": sample.expected * first.f1, "stage2": sample.expected * first.f1 * f2}
-    neighbours = diagnostics.nearest_neighbours(surface.stage2.places[used])
-    stage1 = surface.stage1
-    rough = stage1.at(stage1.bandwidth, rough=True) if isinstance(stage1, LocalRegression) else stage1
-    slopes = (
-        diagnostics.slopes_by_difference(rough, targets) if np.isnan(first.slopes).all() else first.slopes
-    )
-    in_cells = fitting.uses_cells(len(areas), settings)
-    return Diagnostics(
-        deviance={
-            stage: diagnostics.poisson_deviance(deaths, values)
-            for stage, values in {"null": sample.expected, **fitted}.items()
-        },
-        regions=diagnostics.regional_ratios(areas, {"none": sample.expected, **fitted}),
-        location_share=diagnostics.location_share(first.f1, f2),
-        importance=pd.Series(diagnostics.importance(rough, targets, settings.seed), index=list(covariates)),
-        slopes=pd.DataFrame(slopes / first.f1[:, None], index=areas.index, columns=list(covariates)),
-        morans_i={
-            stage: diagnostics.morans_i(diagnostics.pearson_residuals(deaths[used], values[used]), neighbours)
-            for stage, values in fitted.items()
-        },
-        dispersion=surface.dispersion,
-        unexplained_sd=float(np.sqrt(surface.unexplained_variance)),
-        widened=int(first.widened.sum()),
-        floored=int(first.floored.sum()),
-        approximation_error=(
-            fitting.approximation_error(sample, surface.stage2, first.f1, f2, settings) if in_cells else None
-        ),
-    )

@@ -3,27 +3,41 @@
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError
-from geomort.life.rates import Span
 from geomort.progress import Progress, silent
+from geomort.risk.fitted import RiskFit
 from geomort.risk.index import AreaIndex, FitScope
 from geomort.risk.inputs import AreaTable, PreparedAreas, read_new_areas
-from geomort.risk.model import RiskFit, fit_prepared
+from geomort.risk.model import fit_together
 from geomort.risk.settings import FitSettings
 from geomort.risk.store_areas import areas_from_store
 from geomort.sources.store import Store
+from geomort.tables.frames import as_list
+from geomort.tables.ranges import SpanLike, as_span
 from geomort.tables.read import TableSource
 from geomort.tables.text import parse_sex
 
 
 @dataclass(frozen=True)
 class FitRun:
-    """A fit, whose deaths it rests on, and its values at any other areas."""
+    """One of the fits that `fit_bands` makes.
+
+    Attributes:
+        fitted: The model.
+        basis: Whose deaths it rests on. `scope` is the clearer name for it.
+        predicted: Its values at the other areas that were asked for, if any.
+
+    Example:
+        >>> (run,) = geomort.fit_bands(geomort.simulate_areas(count=300).areas, ["old_age_income"])
+        >>> run.name, len(run.index.table)
+        ('all', 300)
+    """
 
     fitted: RiskFit
     basis: FitScope
@@ -36,6 +50,7 @@ class FitRun:
 
     @property
     def index(self) -> AreaIndex:
+        """The index to price and map with."""
         return self.fitted.to_index(predicted=self.predicted, basis=self.scope)
 
     @property
@@ -45,6 +60,7 @@ class FitRun:
         return "_".join([self.scope.sex or "all", *spans])
 
     def summary(self) -> dict[str, Any]:
+        """What `summary.json` holds."""
         predicted = {} if self.predicted is None else {"predicted": len(self.predicted)}
         return {
             "simulated": self.scope.simulated,
@@ -60,38 +76,70 @@ def fit_bands(
     *,
     neutralise: Sequence[str] = (),
     sexes: Sequence[str] = (),
-    ages: Sequence[Span] = (),
-    years: Sequence[Span] = (),
+    ages: Sequence[SpanLike] = (),
+    years: Sequence[SpanLike] = (),
     predict: TableSource | None = None,
     convert: bool = False,
     settings: FitSettings | None = None,
     rename: Mapping[str, str] | None = None,
     sheet: str | None = None,
     ignore: Sequence[str] = (),
+    allow_rejects: bool = False,
     progress: Progress = silent,
 ) -> list[FitRun]:
-    """A fit for every combination of `sexes`, `ages` and `years`. With no `areas`, the data is the store's.
+    """A fit for every combination of `sexes`, `ages` and `years`.
 
-    `convert` lets the store's tables be converted between 2011 and 2021 LSOAs.
+    Args:
+        areas: A file or table as for `fit`. By default, the deaths and populations in the local store.
+        covariates: The columns that explain mortality. For the store, by default, five from the IMD.
+        neutralise: Covariates to hold at their mean in the index. By default, none.
+        sexes: "male", "female" or both, each fitted apart. By default, one fit to both together.
+        ages: Bands such as `[(60, 69), (70, 79)]`, in whole years. By default, all ages together.
+        years: Periods such as `[(2011, 2019)]`. By default, all years together.
+        predict: A file or table of other areas to evaluate each fit at. By default, none.
+        convert: Let the store's tables be converted between 2011 and 2021 LSOAs. By default, no.
+        settings: The method and bandwidths. By default, as for `fit`.
+        rename: Your headings and what each holds. By default, none.
+        sheet: The worksheet of a workbook. By default, the one with the right headings.
+        ignore: Headings not to use. By default, none.
+        allow_rejects: Leave out rows with suppressed figures, though that biases the fit. By default, stop.
+        progress: Called with a task's name, the work done and the work in all. By default, nothing is.
+
+    Returns:
+        The fits, by sex, then age, then period.
+
+    Example:
+        >>> areas = geomort.simulate_areas(count=300).areas.rename(columns={"expected": "exposure"})
+        >>> cells = pd.concat([areas.assign(sex="male"), areas.assign(sex="female")])
+        >>> [run.name for run in geomort.fit_bands(cells, ["old_age_income"], sexes=["male", "female"])]
+        ['male', 'female']
     """
+    covariates, neutralise = as_list(covariates), as_list(neutralise)
     choices: Iterator[tuple[Any, ...]] = itertools.product(
-        *(given or [None] for given in ([*map(parse_sex, sexes)], ages, years))
+        [parse_sex(sex) for sex in as_list(sexes)] or [None], _spans(ages, "ages"), _spans(years, "years")
     )
     bands = [FitScope(sex=sex, ages=age, years=year) for sex, age, year in dict.fromkeys(choices)]
     if areas is None:
         prepared = [areas_from_store(Store(), band, covariates, convert=convert) for band in bands]
     else:
-        prepared = _from_table(AreaTable(areas, covariates, rename=rename, sheet=sheet, ignore=ignore), bands)
+        table = AreaTable(
+            areas, covariates, rename=rename, sheet=sheet, ignore=ignore, allow_rejects=allow_rejects
+        )
+        prepared = _from_table(table, bands)
     # Every input is checked before the first fit, so that a mistake is found at once.
     new_areas = None if predict is None else read_new_areas(predict, prepared[0].covariates, neutralise)
+    fits = fit_together(prepared, neutralise, settings or FitSettings(), progress)
     runs = []
-    for done, band in enumerate(prepared):
-        if len(prepared) > 1:
-            progress("Fits", done, len(prepared))
-        fitted = fit_prepared(band, neutralise, settings or FitSettings(), progress)
+    for band, fitted in zip(prepared, fits, strict=True):
         targets = band.small_areas if new_areas is None else new_areas
         runs.append(FitRun(fitted, band.scope, None if targets is None else fitted.predict(targets)))
     return runs
+
+
+def _spans(given: Any, noun: str) -> Sequence[tuple[int, int] | None]:
+    """One span may stand alone, as "60-69", `range(60, 70)` or (60, 69)."""
+    alone = isinstance(given, str | range | Integral) or any(isinstance(item, Integral) for item in given)
+    return [as_span(span, noun) for span in ([given] if alone else given)] or [None]
 
 
 def overview(runs: Sequence[FitRun]) -> pd.DataFrame:
@@ -119,7 +167,22 @@ def period_pairs(runs: Sequence[FitRun]) -> Iterator[tuple[FitRun, FitRun]]:
 
 
 def compare_periods(runs: Sequence[FitRun]) -> pd.DataFrame:
-    """How inequality moved from each period to the next, and how far the same areas stayed high or low."""
+    """How inequality moved from each period to the next, and how far the same areas stayed high or low.
+
+    Args:
+        runs: Fits from `fit_bands`, for two or more spans of years.
+
+    Returns:
+        A row for each sex, age band and pair of periods. Inequality is the index of the highest tenth of
+        areas over that of the lowest, and `correlation` is between the two periods' log indices.
+
+    Example:
+        >>> areas = geomort.simulate_areas(count=300).areas.rename(columns={"expected": "exposure"})
+        >>> cells = pd.concat([areas.assign(year=2010), areas.assign(year=2015)])
+        >>> runs = geomort.fit_bands(cells, ["old_age_income"], years=["2010", "2015"])
+        >>> geomort.compare_periods(runs)["correlation"].round(3).tolist()
+        [1.0]
+    """
     return pd.DataFrame(
         {
             "group": replace(earlier.scope, years=None).label,

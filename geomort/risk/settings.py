@@ -6,28 +6,42 @@ from dataclasses import dataclass
 from geomort.errors import InputError
 
 METHODS = ("local-linear", "kernel", "glm", "forest")
-EXACT_UP_TO = 60_000
+EXACT_UP_TO = 3_000
+CELLS_ABOVE = 60_000
+TOLERANCE = 5e-4
+"""The relative error in risk that 99% of areas stay within, unless there are so many that cells are used."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class FitSettings:
-    """How to fit. A bandwidth left as None is chosen to minimise leave-one-out deviance."""
+    """How to fit. A bandwidth left as None is chosen to minimise leave-one-out deviance.
+
+    Args:
+        method: Stage 1: "local-linear" (the default), "kernel" (plain smoothing), "glm" or "forest".
+        bandwidth: Stage 1's, in standard deviations of the covariates. By default, the best.
+        spatial_bandwidth_km: Stage 2's, in kilometres. By default, the best.
+        normal_scores: Standardise covariates by rank instead of by mean and deviation. By default, no.
+        ridge: The penalty on squared local slopes, relative to the total weight. By default 0.001.
+        min_neighbours: Stage 1 widens an area's kernel until the others' weights sum to this. By default 20.
+        prior_deaths: Stage 2 adds this many deaths, as expected, everywhere, which shrinks F2 to 1 in remote
+            places. By default 100.
+        exact: Use every weight, in double precision. By default that is done for up to 3,000 areas, and
+            larger fits take shortcuts whose error they measure.
+        seed: For the forest, and for the samples that the diagnostics draw. By default 0.
+
+    Example:
+        >>> geomort.FitSettings(bandwidth=1.5, exact=True).method
+        'local-linear'
+    """
 
     method: str = "local-linear"
-    """Stage 1: local-linear, kernel (plain smoothing), glm (Poisson) or forest."""
     bandwidth: float | None = None
-    """Stage 1, in standard deviations of the covariates."""
     spatial_bandwidth_km: float | None = None
     normal_scores: bool = False
-    """Standardise covariates by rank instead of by mean and deviation."""
     ridge: float = 1e-3
-    """The penalty on squared local slopes, relative to the total weight."""
     min_neighbours: float = 20
-    """Stage 1 widens an area's kernel until the other areas' kernel values sum to this."""
     prior_deaths: float = 100
-    """Stage 2 adds this many deaths, as expected, everywhere. It shrinks F2 to 1 in remote places."""
     exact: bool = False
-    """Never merge areas into cells. Otherwise that is done above `EXACT_UP_TO` areas."""
     seed: int = 0
 
     def __post_init__(self) -> None:

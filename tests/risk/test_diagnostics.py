@@ -1,5 +1,3 @@
-import esda
-import libpysal
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,15 +13,6 @@ def test_deviance_equals_statsmodels_with_zero_death_cells():
     assert diagnostics.poisson_deviance(deaths, fitted) == pytest.approx(
         sm.families.Poisson().deviance(deaths, fitted)
     )
-
-
-def test_morans_i_equals_esda():
-    random = np.random.default_rng(0)
-    places = random.random((300, 2))
-    values = places[:, 0] + random.normal(size=300)
-    theirs = esda.Moran(values, libpysal.weights.KNN(places, k=8), permutations=0)
-    ours = diagnostics.morans_i(values, diagnostics.nearest_neighbours(places))
-    assert ours == pytest.approx({"i": theirs.I, "z": theirs.z_norm})
 
 
 def test_diagnostics_find_what_was_planted():

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 import statsmodels.api as sm
 from statsmodels.nonparametric.kernel_regression import KernelReg
@@ -96,14 +97,82 @@ def test_chosen_bandwidths_have_lower_deviance_than_half_or_double():
             )
 
 
+@pytest.mark.parametrize("deaths_in_an_area", [80, 4])
+def test_shortcuts_stay_within_their_tolerance_and_report_their_error(deaths_in_an_area):
+    random = np.random.default_rng(1)
+    areas = toy_areas(4000).assign(stratum="all", **{name: random.normal(size=4000) for name in "abc"})
+    areas["deaths"] = random.binomial(areas["deaths"], deaths_in_an_area / 80)
+    areas["expected"] *= deaths_in_an_area / 80
+    quick, exact = (
+        fit(areas, [*COVARIATES, *"abc"], ["beds"], bandwidth=1.5, exact=exact) for exact in (False, True)
+    )
+    errors = (quick.table / exact.table - 1).abs().quantile(0.99)
+    assert errors["f1"] > 1e-6 and errors[["f1", "f2", "risk", "index"]].max() < 5e-4
+    assert errors["standard_error"] < 0.1
+    assert quick.diagnostics.approximation_error == pytest.approx(errors["risk"], rel=0.5)
+    assert exact.diagnostics.approximation_error is None
+
+
+def test_exact_equals_a_plain_loop_where_the_default_would_take_shortcuts():
+    areas = toy_areas(4000).assign(stratum="all")
+    some = areas[::40]
+    np.testing.assert_allclose(
+        fit(areas, exact=True).table["f1"][::40], oracles.stage1(areas, some, FIXED), 1e-8
+    )
+
+
+def test_a_fit_whose_shortcuts_err_too_much_is_done_again_exactly(monkeypatch):
+    monkeypatch.setattr(stages, "EXACT_UP_TO", 100)
+    monkeypatch.setattr("geomort.risk.model.TOLERANCE", 1e-12)
+    np.testing.assert_allclose(fit().table["f1"], oracles.stage1(AREAS, AREAS, FIXED), rtol=1e-8)
+
+
 def test_cells_stay_near_the_exact_fit_and_report_their_error(monkeypatch):
-    areas = toy_areas(25_000)
-    exact = fit(areas, bandwidth=1.5)
-    monkeypatch.setattr(stages, "EXACT_UP_TO", 1000)
+    areas = toy_areas(5000).assign(stratum="all")
+    exact = fit(areas, bandwidth=1.5, exact=True)
+    monkeypatch.setattr(stages, "CELLS_ABOVE", 1000)
+    monkeypatch.setattr("geomort.risk.stages.local._CELLS_IN_A_STRATUM", 2000)
     rough = fit(areas, bandwidth=1.5)
     error = (rough.table["risk"] / exact.table["risk"] - 1).abs().quantile(0.99)
     assert 0 < error < 0.005 and rough.diagnostics.approximation_error == pytest.approx(error, rel=0.5)
-    assert exact.diagnostics.approximation_error is None
+
+
+def test_bands_fitted_together_equal_each_fitted_alone():
+    cells = [
+        toy_areas(seed=0)
+        .assign(sex=sex, deaths=toy_areas(seed=seed)["deaths"])
+        .rename(columns={"expected": "exposure"})
+        for sex, seed in (("male", 0), ("female", 1))
+    ]
+    runs = geomort.fit_bands(pd.concat(cells), COVARIATES, sexes=["male", "female"])
+    for run, alone in zip(runs, cells, strict=True):
+        np.testing.assert_allclose(
+            run.fitted.table["risk"], geomort.fit(alone, COVARIATES).table["risk"], 1e-3
+        )
+
+
+def test_suppressed_deaths_stop_a_fit_with_the_bias_named_unless_allowed():
+    areas = AREAS.assign(deaths=AREAS["deaths"].astype("str").mask(AREAS["deaths"] < 30, "[c]"))
+    with pytest.raises(
+        InputError, match=r"suppressed \(\[c\]\).*would bias the fit upwards.*--allow-rejects"
+    ):
+        fit(areas)
+    with pytest.warns(GeomortWarning, match="biases the fit upwards"):
+        fitted = geomort.fit(areas, COVARIATES, settings=FIXED, allow_rejects=True)
+    pd.testing.assert_frame_equal(fitted.table, fit(AREAS[AREAS["deaths"] >= 30]).table)
+
+
+@pytest.mark.parametrize(
+    "dress",
+    [
+        lambda areas: pa.table(areas.reset_index()),
+        lambda areas: areas.reset_index().to_dict("list"),
+        lambda areas: areas.convert_dtypes(dtype_backend="pyarrow").set_index("region", append=True),
+    ],
+    ids=["arrow", "dict", "index levels"],
+)
+def test_any_kind_of_table_and_a_single_name_fit_alike(dress):
+    pd.testing.assert_frame_equal(fit(dress(AREAS), "income").table, fit(AREAS, ["income"]).table)
 
 
 def test_a_simulated_truth_is_recovered_better_than_by_boosting_and_covered_by_the_intervals():
@@ -162,6 +231,7 @@ def test_doubtful_areas_give_sound_risks_and_a_warning(areas, message):
         (AREAS.assign(latitude=180_000, longitude=530_000), "metres"),
         (AREAS.head(8), "Only 8 areas"),
         (pd.concat([AREAS, AREAS.head(1)]), "is there twice"),
+        (pd.concat([AREAS.assign(Cause="cancer"), AREAS.assign(Cause="stroke")]), "differ by Cause"),
         (AREAS.drop(columns="expected"), "no expected column"),
     ],
 )

@@ -4,6 +4,7 @@ import heapq
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,6 @@ def split_labels(points: np.ndarray, count: int) -> np.ndarray:
 
 
 def grid_labels(points: np.ndarray, size: float) -> np.ndarray:
-    """Labels for the occupied cubes of a three-dimensional grid."""
+    """Labels for the occupied cubes of a three-dimensional grid, in the order of their first points."""
     steps = np.floor((points - points.min(axis=0)) / size).astype(np.int64)
-    return np.unique(np.ravel_multi_index(steps.T, steps.max(axis=0) + 1), return_inverse=True)[1]
+    return pd.factorize(np.ravel_multi_index(steps.T, steps.max(axis=0) + 1))[0]

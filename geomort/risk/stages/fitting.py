@@ -1,30 +1,38 @@
 """Fit each stage, choosing its bandwidth if none is given."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from geomort.progress import Progress
 from geomort.risk.diagnostics import poisson_deviance
-from geomort.risk.settings import EXACT_UP_TO, FitSettings
+from geomort.risk.settings import CELLS_ABOVE, EXACT_UP_TO, FitSettings
+from geomort.risk.stages import spatial
 from geomort.risk.stages.bandwidth import scan, walk_down
-from geomort.risk.stages.local import LocalRegression
+from geomort.risk.stages.local import LocalRegression, SharedKernels
 from geomort.risk.stages.sample import Sample, Stage1
 from geomort.risk.stages.spatial import SpatialSmoother
 
 _START, _LIMITS, _STEP = 1.5, (0.05, 30), 1.5
 _SPATIAL_STEP = 1.7
-_CELLS_TO_SEARCH, _CELLS_TO_FIT = 4, 16
 _CHECKED_AREAS = 1000
 
 
+def is_exact(areas: int, settings: FitSettings) -> bool:
+    return settings.exact or areas <= EXACT_UP_TO
+
+
 def uses_cells(areas: int, settings: FitSettings) -> bool:
-    return areas > EXACT_UP_TO and not settings.exact
+    return areas > CELLS_ABOVE and not settings.exact
 
 
-def fit_stage1(sample: Sample, settings: FitSettings, progress: Progress) -> tuple[Stage1, float | None]:
+def fit_stage1(
+    sample: Sample, settings: FitSettings, kernels: SharedKernels, progress: Progress
+) -> tuple[Stage1, float | None]:
     """The fitted stage and its bandwidth, if its method has one."""
     if settings.method == "glm":
         from geomort.risk.stages.glm import PoissonGlm
@@ -34,7 +42,13 @@ def fit_stage1(sample: Sample, settings: FitSettings, progress: Progress) -> tup
         from geomort.risk.stages.forest import Forest
 
         return Forest(sample, settings.seed), None
-    model = LocalRegression.prepare(sample, settings, in_cells=uses_cells(len(sample.points), settings))
+    areas = len(sample.points)
+    model = LocalRegression.prepare(
+        sample,
+        replace(settings, exact=is_exact(areas, settings)),
+        in_cells=uses_cells(areas, settings),
+        kernels=kernels,
+    )
     tried = itertools.count(1)
 
     def deviance(bandwidth: float) -> float:
@@ -47,23 +61,42 @@ def fit_stage1(sample: Sample, settings: FitSettings, progress: Progress) -> tup
     return model.at(bandwidth), bandwidth
 
 
+def roughly(stage1: Stage1) -> Stage1:
+    return stage1.at(stage1.bandwidth, rough=True) if isinstance(stage1, LocalRegression) else stage1
+
+
 def fit_stage2(
-    places: np.ndarray, deaths: np.ndarray, expected: np.ndarray, settings: FitSettings, progress: Progress
-) -> SpatialSmoother:
-    """`expected` is the deaths expected after stage 1."""
-    smoother = SpatialSmoother(places, deaths, expected, settings.prior_deaths)
+    places: np.ndarray,
+    deaths: Sequence[np.ndarray],
+    expected: Sequence[np.ndarray],
+    settings: FitSettings,
+    progress: Progress,
+) -> list[SpatialSmoother]:
+    """A smoother for each band's `deaths`, and those `expected` after stage 1. One search serves them all."""
+    together = SpatialSmoother(
+        places, spatial.compact_order(places), np.column_stack([*deaths, *expected]), settings.prior_deaths
+    )
     limits = _spatial_limits(places)
 
-    def deviance(bandwidth_km: float) -> float:
-        f2 = replace(smoother, bandwidth_km=bandwidth_km, cells_per_bandwidth=_CELLS_TO_SEARCH).f2()
+    @cache
+    def f2_at(bandwidth_km: float) -> np.ndarray:
         progress("Stage 2", np.log(bandwidth_km / limits[0]), np.log(limits[1] / limits[0]) + 1)
-        return poisson_deviance(deaths, expected * f2)
+        return replace(together, bandwidth_km=bandwidth_km, accuracy=spatial.ROUGH).f2()
 
-    return replace(
-        smoother,
-        bandwidth_km=settings.spatial_bandwidth_km or scan(deviance, limits, _SPATIAL_STEP),
-        cells_per_bandwidth=_CELLS_TO_FIT if uses_cells(len(places), settings) else None,
-    )
+    def deviance(band: int, bandwidth_km: float) -> float:
+        return poisson_deviance(deaths[band], expected[band] * f2_at(bandwidth_km)[:, band])
+
+    accuracy = spatial.IN_CELLS if uses_cells(len(places), settings) else spatial.QUICK
+    return [
+        replace(
+            together,
+            counts=np.column_stack([deaths[band], expected[band]]),
+            bandwidth_km=settings.spatial_bandwidth_km
+            or scan(partial(deviance, band), limits, _SPATIAL_STEP),
+            accuracy=spatial.EXACT if is_exact(len(places), settings) else accuracy,
+        )
+        for band in range(len(deaths))
+    ]
 
 
 def _spatial_limits(places: np.ndarray) -> tuple[float, float]:
@@ -76,12 +109,11 @@ def _spatial_limits(places: np.ndarray) -> tuple[float, float]:
 
 
 def approximation_error(
-    sample: Sample, smoother: SpatialSmoother, f1: np.ndarray, f2: np.ndarray, settings: FitSettings
+    sample: Sample, stage1: Stage1, stage2: SpatialSmoother, f1: np.ndarray, f2: np.ndarray, seed: int
 ) -> float:
-    """The 99th percentile of the relative error in risk, from recomputing a sample of areas without cells."""
-    rows = np.random.default_rng(settings.seed).permutation(len(f1))[:_CHECKED_AREAS]
+    """The 99th percentile of the relative error in risk, from recomputing a sample of areas exactly."""
+    rows = np.random.default_rng(seed).permutation(len(f1))[:_CHECKED_AREAS]
     exact_f1 = f1[rows]
-    if settings.bandwidth:
-        exact = LocalRegression.prepare(sample, settings).at(settings.bandwidth)
-        exact_f1 = exact.evaluate(sample.each_left_out().take(rows)).f1
-    return float(np.quantile(np.abs(f1[rows] * f2[rows] / (exact_f1 * smoother.exact_f2(rows)) - 1), 0.99))
+    if isinstance(stage1, LocalRegression):
+        exact_f1 = stage1.exactly().evaluate(sample.each_left_out().take(rows)).f1
+    return float(np.quantile(np.abs(f1[rows] * f2[rows] / (exact_f1 * stage2.exact_f2(rows)) - 1), 0.99))

@@ -3,7 +3,7 @@
 import numpy as np
 from sklearn.ensemble import RandomForestRegressor
 
-from geomort.risk.stages.kernels import WORKERS
+from geomort.parallel import WORKERS
 from geomort.risk.stages.sample import Estimates, Sample, Targets
 
 _TREES = 200

@@ -1,28 +1,24 @@
 """Kernel-weighted sums, a tile of weights at a time: the whole matrix would not fit in memory."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Protocol
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from geomort.parallel import WORKERS
+from geomort.parallel import WORKERS, in_batches
 
 TILE = 256
+_BATCH = 1536
 
-STEPS = 512
-"""Exponents are held in steps of 1/STEPS, the spacing of the table in `exp_of_minus`."""
-_DECAY = np.append(np.exp(-np.arange(60 * STEPS) / STEPS), 0) / (2 * STEPS**2)
+_STEPS = 512
+_DECAY = np.append(np.exp(-np.arange(60 * _STEPS) / _STEPS), 0) / (2 * _STEPS**2)
 _ROUNDER = np.float64(1.5 * 2**52)
+_LEAST_EXPONENT = np.float32(-40)
+"""In single precision. It keeps subnormal numbers, which are very slow, out of the products that follow."""
 
 Tile = tuple[slice, slice]
-
-
-class Kernel(Protocol):
-    def exponents(self, rows: slice, columns: slice, out: np.ndarray) -> None:
-        """Fill `out` with STEPS times minus the log of each weight between these targets and sources."""
 
 
 class Gaussian:
@@ -38,34 +34,47 @@ class Gaussian:
         bandwidth: float | np.ndarray,
         dtype: type = np.float64,
     ) -> None:
-        scale = np.reshape(STEPS / (2 * np.square(bandwidth)), (-1, 1))
-        left = np.column_stack([-2 * targets, np.square(targets).sum(axis=1), np.ones(len(targets))])
-        right = np.column_stack([sources, np.ones(len(sources)), np.square(sources).sum(axis=1)])
+        scale = np.reshape(-1 / (2 * np.square(bandwidth)), (-1, 1))
+        left = np.column_stack([-2 * targets, _squared_lengths(targets), np.ones(len(targets))])
+        right = np.column_stack([sources, np.ones(len(sources)), _squared_lengths(sources)])
         self._left: np.ndarray = (scale * left).astype(dtype)
         self._right: np.ndarray = right.astype(dtype)
 
     def exponents(self, rows: slice, columns: slice, out: np.ndarray) -> None:
+        """Fill `out` with the log of each weight between these targets and sources."""
         np.matmul(self._left[rows], self._right[columns].T, out=out)
 
+    def logs(self) -> np.ndarray:
+        """The log of every weight at once, for when the sources are few."""
+        return self._left @ self._right.T
 
-def exp_of_minus(steps: np.ndarray, spare: np.ndarray, whole: np.ndarray) -> None:
-    """Replace `steps` with exp(-steps / STEPS), to a relative error under 2e-10. The others are scratch.
+    def matrix(self) -> np.ndarray:
+        weights = self.logs()
+        return np.exp(weights.clip(_LEAST_EXPONENT, 1, out=weights), out=weights)
 
-    Without AVX-512 numpy's double-precision exp is scalar and dominates the fit. A table for the whole steps
-    and a quadratic for the remainder take half the time. Single precision is already vectorised.
+
+def _squared_lengths(points: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->i", points, points)
+
+
+def _exponentiate(logs: np.ndarray, spare: np.ndarray, whole: np.ndarray) -> None:
+    """In place. The other two are scratch.
+
+    Without AVX-512 numpy's double-precision exp is scalar and dominates the fit. A table of whole steps and
+    a quadratic for the remainder take half the time, and err by under 2e-10.
     """
-    if steps.dtype == np.float32:
-        # The floor keeps subnormal numbers, which are very slow, out of the product that follows.
-        np.exp(np.maximum(np.multiply(steps, -1 / STEPS, out=steps), -50, out=steps), out=steps)
+    if logs.dtype == np.float32:
+        np.exp(logs.clip(_LEAST_EXPONENT, 1, out=logs), out=logs)
         return
+    steps = np.multiply(logs, -_STEPS, out=logs)
     np.add(steps, _ROUNDER, out=whole)
     np.subtract(whole, _ROUNDER, out=spare)
     steps -= spare
     index = whole.view(np.int64)
     index -= _ROUNDER.view(np.int64)
-    steps -= STEPS
+    steps -= _STEPS
     np.square(steps, out=steps)
-    steps += STEPS**2
+    steps += _STEPS**2
     steps *= _DECAY.take(index, mode="clip", out=spare)
 
 
@@ -73,8 +82,14 @@ def blocks(count: int) -> list[slice]:
     return [slice(start, min(start + TILE, count)) for start in range(0, count, TILE)]
 
 
-def all_tiles(targets: int, sources: int) -> list[Tile]:
-    return [(rows, columns) for rows in blocks(targets) for columns in blocks(sources)]
+def gaussian_sums(
+    targets: np.ndarray, sources: np.ndarray, values: np.ndarray, bandwidth: float | np.ndarray
+) -> np.ndarray:
+    """Weighted sums over every source. Tiles have the precision of `values`, and are added in double."""
+    kernel = Gaussian(targets, sources, bandwidth, values.dtype.type)
+    tiles = [(rows, columns) for rows in blocks(len(targets)) for columns in blocks(len(sources))]
+    symmetric = targets is sources and np.ndim(bandwidth) == 0
+    return kernel_sums(kernel, tiles, values, len(targets), symmetric=symmetric)
 
 
 @cache
@@ -82,8 +97,14 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def on_every_core(work: Callable[[slice], np.ndarray], count: int) -> np.ndarray:
+    """The results for batches of rows, joined. A batch is small enough to stay in the processor's cache."""
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        return np.concatenate(list(in_batches(work, count, _BATCH)))
+
+
 def kernel_sums(
-    kernel: Kernel, tiles: Sequence[Tile], values: np.ndarray, targets: int, *, symmetric: bool = False
+    kernel: Gaussian, tiles: Sequence[Tile], values: np.ndarray, targets: int, *, symmetric: bool = False
 ) -> np.ndarray:
     """For each target, the weighted sum of the sources' `values` over `tiles`, on every core.
 
@@ -100,7 +121,7 @@ def kernel_sums(
             shape = rows.stop - rows.start, columns.stop - columns.start
             weights, spare, whole = buffers[:, : shape[0] * shape[1]].reshape(3, *shape)
             kernel.exponents(rows, columns, weights)
-            exp_of_minus(weights, spare, whole)
+            _exponentiate(weights, spare, whole)
             sums[rows.start - first : rows.stop - first] += weights @ values[columns]
             if symmetric and rows != columns:
                 sums[columns.start - first : columns.stop - first] += weights.T @ values[rows]

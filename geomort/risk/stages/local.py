@@ -5,20 +5,27 @@ with a table of moments gives them all.
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
 from geomort.risk.settings import FitSettings
 from geomort.risk.stages.cells import Cells, split_labels
-from geomort.risk.stages.kernels import Gaussian, all_tiles, kernel_sums
+from geomort.risk.stages.equations import LocalFits, moments_of
+from geomort.risk.stages.kernels import gaussian_sums, on_every_core
+from geomort.risk.stages.landmarks import LowRank
 from geomort.risk.stages.sample import Estimates, Sample, Targets, by_stratum
 
 WIDENING = 1.25
 _CELLS_IN_A_STRATUM = 5000
 _NEIGHBOURS_TO_TRUST_CELLS = 1000
-_SOLVED_AT_A_TIME = 4096
-_LEAST_RIDGE = 1e-12
+_FEWEST_FOR_LANDMARKS = 3500
+"""With fewer sources than this it is as quick to use every weight."""
+_ROUGH_MISSED, _MOST_MISSED, _MISSED_FOR_ONE_DEATH = 0.6, 0.07, 8e-5
+"""How much of its weight the landmarks may miss before an area is summed in full."""
+
+SharedKernels = dict[bytes, LowRank]
+"""Low-rank kernels by their sources, kept from one band's fit for the next."""
 
 
 @dataclass(frozen=True)
@@ -26,15 +33,49 @@ class _Stratum:
     members: np.ndarray
     points: np.ndarray
     moments: np.ndarray
-    """For each area, with z = (1, covariates): the upper triangle of E zz', then D z, then 1 if E > 0."""
-    sources: np.ndarray
-    """The points that the kernel is evaluated at: the areas, or their cells' centres."""
-    source_of: np.ndarray
-    source_moments: np.ndarray
+    cells: Cells | None = None
+    low_rank: LowRank | None = None
 
-    @classmethod
-    def exact(cls, members: np.ndarray, points: np.ndarray, moments: np.ndarray) -> "_Stratum":
-        return cls(members, points, moments, points, np.arange(len(members)), moments)
+    @cached_property
+    def sources(self) -> np.ndarray:
+        """The points that the kernel is evaluated at: the areas, or their cells' centres."""
+        return self.cells.centres if self.cells else self.points
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        return self.cells.totals(self.moments) if self.cells else self.moments
+
+    @cached_property
+    def single_values(self) -> np.ndarray:
+        return self.values.astype(np.float32)
+
+    def in_full(self) -> "_Stratum":
+        return _Stratum(self.members, self.points, self.moments)
+
+    def sums(
+        self,
+        points: np.ndarray,
+        own: np.ndarray | None,
+        width: float | np.ndarray,
+        missed: float | None,
+        columns: slice = slice(None),
+    ) -> np.ndarray:
+        """Weighted moments at `points`, less the part that comes from each one's own area.
+
+        With `missed` None every weight is used, in double precision.
+        """
+        values = np.ascontiguousarray((self.values if missed is None else self.single_values)[:, columns])
+        source = own if own is None or self.cells is None else self.cells.label[own]
+        if np.array_equal(points, self.sources):
+            points = self.sources
+        if missed and self.low_rank and isinstance(width, float):
+            sums = self.low_rank.sums(points, values, width, most_missed=missed, own=source)
+        else:
+            sums = gaussian_sums(points, self.sources, values, width)
+        if own is not None:
+            distance = np.square(points - self.sources[source]).sum(axis=1)
+            sums -= np.exp(-distance / (2 * width**2))[:, None] * self.moments[own, columns]
+        return sums
 
 
 @dataclass(frozen=True)
@@ -44,65 +85,86 @@ class LocalRegression:
     floor: float
     settings: FitSettings
     bandwidth: float = 1.0
-    dtype: type = np.float64
+    rough: bool = False
+    """Good to about 0.5%, which is enough to compare bandwidths or covariates."""
 
     @classmethod
-    def prepare(cls, sample: Sample, settings: FitSettings, *, in_cells: bool = False) -> "LocalRegression":
+    def prepare(
+        cls,
+        sample: Sample,
+        settings: FitSettings,
+        *,
+        in_cells: bool = False,
+        kernels: SharedKernels | None = None,
+    ) -> "LocalRegression":
         terms = 1 + sample.points.shape[1] * (settings.method == "local-linear")
-        strata = {int(code): _stratum(sample, code, terms, in_cells) for code in np.unique(sample.strata)}
+        kernels = {} if kernels is None else kernels
+        strata = {
+            int(code): _stratum(sample, code, terms, in_cells, kernels) for code in np.unique(sample.strata)
+        }
         return cls(strata, terms, sample.floor, settings)
 
     def at(self, bandwidth: float, *, rough: bool = False) -> "LocalRegression":
-        """`rough` uses single precision, which is twice as fast and enough to compare bandwidths."""
-        return replace(self, bandwidth=bandwidth, dtype=np.float32 if rough else np.float64)
+        return replace(self, bandwidth=float(bandwidth), rough=rough)
+
+    def exactly(self) -> "LocalRegression":
+        strata = {code: stratum.in_full() for code, stratum in self.strata.items()}
+        return replace(self, strata=strata, settings=replace(self.settings, exact=True))
+
+    def _missed(self, stratum: _Stratum, *, rough: bool) -> float | None:
+        if self.settings.exact:
+            return 0 if rough else None
+        # An error in the weights matters in proportion to the noise in the deaths that they weight.
+        deaths = stratum.moments[:, -1 - self.terms].sum()
+        return _ROUGH_MISSED if rough else min(_MOST_MISSED, _MISSED_FOR_ONE_DEATH * np.sqrt(deaths))
 
     def evaluate(self, targets: Targets, *, variance: bool = False) -> Estimates:
         estimates = Estimates.blank(targets)
         for code, rows in by_stratum(targets):
             stratum, points = self.strata[code], targets.points[rows]
             own = None if targets.own is None else np.searchsorted(stratum.members, targets.own[rows])
-            sums, widths = self._widened_sums(stratum, points, own)
-            # Merging areas into cells matters most to those with few neighbours, so they are done again.
-            thin = np.flatnonzero(sums[:, -1] < _NEIGHBOURS_TO_TRUST_CELLS)
-            if self.dtype is np.float64 and stratum.sources is not stratum.points and len(thin):
-                exact = _Stratum.exact(stratum.members, stratum.points, stratum.moments)
-                sums[thin], widths[thin] = self._widened_sums(
-                    exact, points[thin], None if own is None else own[thin]
-                )
+            sums, widths = self._moments(stratum, points, own)
             estimates.widened[rows] = widths > self.bandwidth
-            # A squared Gaussian kernel is the same kernel, narrower by the square root of two.
-            squared = _sums(stratum, points, own, widths / np.sqrt(2), np.float32) if variance else None
-            for start in range(0, len(rows), _SOLVED_AT_A_TIME):
-                part = slice(start, start + _SOLVED_AT_A_TIME)
-                self._solve(
-                    estimates,
-                    rows[part],
-                    points[part],
-                    sums[part],
-                    None if squared is None else squared[part],
-                )
+            squared = self._squared_moments(stratum, points, own, widths) if variance else None
+            self._solve(estimates, rows, points, sums, squared)
         return estimates
 
-    def _widened_sums(
+    def _moments(
         self, stratum: _Stratum, points: np.ndarray, own: np.ndarray | None
     ) -> tuple[np.ndarray, np.ndarray]:
         """Weighted moments, and the bandwidth that each target needed to reach enough neighbours."""
         enough = np.clip(self.settings.min_neighbours, 0.01, (stratum.moments[:, -1].sum() - 1) / 2)
-        widths = np.full(len(points), float(self.bandwidth))
-        sums = _sums(stratum, points, own, widths, self.dtype)
-        widened = thin = np.flatnonzero(sums[:, -1] < enough)
+        widths = np.full(len(points), self.bandwidth)
+        sums = stratum.sums(points, own, self.bandwidth, self._missed(stratum, rough=self.rough))
+        # Any shortcut matters most to those with few neighbours, so they are done again.
+        careful = not self.rough
+        trusted = max(enough, _NEIGHBOURS_TO_TRUST_CELLS) if careful and stratum.cells else enough
+        doubted = thin = np.flatnonzero(sums[:, -1] < trusted)
+        areas = stratum.in_full() if careful else stratum
 
         def again(rows: np.ndarray, columns: slice) -> np.ndarray:
-            return _sums(
-                stratum, points[rows], None if own is None else own[rows], widths[rows], self.dtype, columns
-            )
+            theirs, missed = None if own is None else own[rows], None if careful else 0.0
+            return areas.sums(points[rows], theirs, widths[rows], missed, columns)
 
+        if trusted > enough:
+            thin = thin[again(thin, slice(-1, None))[:, 0] < enough]
         while len(thin):
             widths[thin] *= WIDENING
             thin = thin[again(thin, slice(-1, None))[:, 0] < enough]
-        if len(widened):
-            sums[widened] = again(widened, slice(None))
+        if len(doubted):
+            sums[doubted] = again(doubted, slice(None))
         return sums, widths
+
+    def _squared_moments(
+        self, stratum: _Stratum, points: np.ndarray, own: np.ndarray | None, widths: np.ndarray
+    ) -> np.ndarray:
+        """A squared Gaussian kernel is the same kernel, narrower by the square root of two."""
+        squared = stratum.sums(points, own, self.bandwidth / 2**0.5, self._missed(stratum, rough=True))
+        if len(wide := np.flatnonzero(widths > self.bandwidth)):
+            squared[wide] = stratum.sums(
+                points[wide], None if own is None else own[wide], widths[wide] / 2**0.5, 0
+            )
+        return squared
 
     def _solve(
         self,
@@ -112,63 +174,27 @@ class LocalRegression:
         sums: np.ndarray,
         squared: np.ndarray | None,
     ) -> None:
-        normal = self._matrices(sums)
-        slopes = np.arange(1, self.terms)
-        normal[:, slopes, slopes] += max(self.settings.ridge, _LEAST_RIDGE) * normal[:, :1, 0]
-        design = _design(points, self.terms)
-        solved = np.linalg.solve(normal, np.stack([sums[:, -1 - self.terms : -1], design], axis=2))
-        coefficients, influence = solved[:, :, 0], solved[:, :, 1]
-        estimates.set_f1(rows, np.einsum("ij,ij->i", coefficients, design), self.floor)
-        if self.terms > 1:
-            estimates.slopes[rows] = coefficients[:, 1:]
-        if squared is not None:
-            spread = np.einsum("ij,ijk,ik->i", influence, self._matrices(squared), influence)
-            local_ratio = sums[:, -1 - self.terms] / sums[:, 0]
-            estimates.log_variance[rows] = spread.clip(0) * local_ratio / estimates.f1[rows] ** 2
+        def batch(part: slice) -> np.ndarray:
+            spread = None if squared is None else squared[part]
+            fits = LocalFits.solve(points[part], sums[part], spread, self.terms, self.settings.ridge)
+            if self.terms > 1:
+                estimates.slopes[rows[part]] = fits.slopes
+            if fits.variance is not None:
+                estimates.log_variance[rows[part]] = fits.variance / fits.value.clip(self.floor) ** 2
+            return fits.value
 
-    def _matrices(self, sums: np.ndarray) -> np.ndarray:
-        upper = np.triu_indices(self.terms)
-        column = np.empty((self.terms, self.terms), int)
-        column[upper] = column.T[upper] = np.arange(len(upper[0]))
-        return sums[:, column]
+        estimates.set_f1(rows, on_every_core(batch, len(rows)), self.floor)
 
 
-def _design(points: np.ndarray, terms: int) -> np.ndarray:
-    return np.column_stack([np.ones(len(points)), points[:, : terms - 1]])
-
-
-def _stratum(sample: Sample, code: int, terms: int, in_cells: bool) -> _Stratum:
+def _stratum(sample: Sample, code: int, terms: int, in_cells: bool, kernels: SharedKernels) -> _Stratum:
     members = sample.members(code)
-    points, deaths, expected = sample.points[members], sample.deaths[members], sample.expected[members]
-    design = _design(points, terms)
-    first, second = np.triu_indices(terms)
-    moments = np.column_stack(
-        [expected[:, None] * design[:, first] * design[:, second], deaths[:, None] * design, expected > 0]
-    )
-    moments = np.ascontiguousarray(moments)
+    points, expected = sample.points[members], sample.expected[members]
+    moments = moments_of(points, sample.deaths[members], expected, terms)
     if in_cells and len(members) > 2 * _CELLS_IN_A_STRATUM:
         cells = Cells.around(points, split_labels(points, _CELLS_IN_A_STRATUM), expected)
-        return _Stratum(members, points, moments, cells.centres, cells.label, cells.totals(moments))
-    return _Stratum.exact(members, points, moments)
-
-
-def _sums(
-    stratum: _Stratum,
-    points: np.ndarray,
-    own: np.ndarray | None,
-    widths: np.ndarray,
-    dtype: Any,
-    columns: slice = slice(None),
-) -> np.ndarray:
-    """Kernel-weighted moments at `points`, less the part that comes from each one's own area."""
-    sources, values = stratum.sources, np.ascontiguousarray(stratum.source_moments[:, columns], dtype)
-    usual = widths.min()
-    symmetric = np.array_equal(points, sources) and (widths > usual).mean() < 0.2
-    kernel = Gaussian(points, sources, usual if symmetric else widths, dtype)
-    sums = kernel_sums(kernel, all_tiles(len(points), len(sources)), values, len(points), symmetric=symmetric)
-    if symmetric and len(wider := np.flatnonzero(widths > usual)):
-        sums[wider] = _sums(stratum, points[wider], None, widths[wider], dtype, columns)
-    if own is not None:
-        distance = np.square(points - sources[stratum.source_of[own]]).sum(axis=1)
-        sums -= np.exp(-distance / (2 * widths**2))[:, None] * stratum.moments[own, columns]
-    return sums
+        return _Stratum(members, points, moments, cells, LowRank(cells.centres))
+    if len(members) < _FEWEST_FOR_LANDMARKS:
+        return _Stratum(members, points, moments)
+    if (key := points.tobytes()) not in kernels:
+        kernels[key] = LowRank(points)
+    return _Stratum(members, kernels[key].sources, moments, None, kernels[key])

@@ -1,17 +1,33 @@
 """Stage 2: smooth what stage 1 leaves unexplained with a Gaussian kernel on great-circle distance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from geomort.risk.stages.cells import Cells, grid_labels
-from geomort.risk.stages.kernels import STEPS, Gaussian, Tile, blocks, kernel_sums
+from geomort.risk.stages.kernels import Gaussian, Tile, blocks, kernel_sums
 
 EARTH_RADIUS_KM = 6371.0088
-_REACH = 7.5
-"""In bandwidths. Beyond it a weight is under 1e-12, and tiles wholly beyond it are skipped."""
 _SMALLEST_CELL_KM = 0.02
+
+
+@dataclass(frozen=True, kw_only=True)
+class Accuracy:
+    """The shortcuts that a sum may take. Lengths are in bandwidths."""
+
+    reach: float
+    """Tiles wholly beyond it are skipped."""
+    single_within: float
+    """Single precision serves a territory of up to this radius: beyond it, rounding swamps the distances."""
+    cell: float | None = None
+    """Areas are merged into cubes of this side."""
+
+
+EXACT = Accuracy(reach=7.5, single_within=0)
+QUICK = Accuracy(reach=5, single_within=150)
+IN_CELLS = replace(QUICK, cell=1 / 16)
+ROUGH = Accuracy(reach=4, single_within=600, cell=1 / 3)
 
 
 def on_sphere(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
@@ -22,22 +38,26 @@ def on_sphere(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
     )
 
 
+def compact_order(points: np.ndarray) -> np.ndarray:
+    """An order in which neighbours in the list are neighbours on the ground."""
+    return KDTree(points, leafsize=32).indices
+
+
 class _GreatCircle(Gaussian):
     """The Gaussian kernel on the chord c, corrected to the haversine distance 2R asin(c / 2R)."""
 
-    def __init__(self, targets: np.ndarray, sources: np.ndarray, bandwidth_km: float) -> None:
-        centre = sources.mean(axis=0)
-        super().__init__(targets - centre, sources - centre, bandwidth_km)
-        self._diameter = STEPS * (2 * EARTH_RADIUS_KM) ** 2 / (2 * bandwidth_km**2)
-        self._short = bandwidth_km < 100
+    def __init__(self, targets: np.ndarray, sources: np.ndarray, bandwidth_km: float, dtype: type) -> None:
+        super().__init__(targets, sources, bandwidth_km, dtype)
+        self._diameter = -2 * (EARTH_RADIUS_KM / float(bandwidth_km)) ** 2
+        self._bandwidth_km = bandwidth_km
 
     def exponents(self, rows: slice, columns: slice, out: np.ndarray) -> None:
         super().exponents(rows, columns, out)
-        if self._short:
+        if self._bandwidth_km >= 100:
+            out[:] = self._diameter * np.arcsin(np.sqrt((out / self._diameter).clip(0, 1))) ** 2
+        elif self._bandwidth_km >= 50 or out.dtype == np.float64:
             # asin²(√s) = s + s²/3 + 8s³/45 + ..., and the rest cannot move a weight by 1e-10.
             out *= (out * (8 / 45 / self._diameter**2) + 1 / 3 / self._diameter) * out + 1
-        else:
-            out[:] = self._diameter * np.arcsin(np.sqrt((out / self._diameter).clip(0, 1))) ** 2
 
 
 def _nearby_tiles(targets: np.ndarray, sources: np.ndarray, reach_km: float) -> list[Tile]:
@@ -51,64 +71,63 @@ def _nearby_tiles(targets: np.ndarray, sources: np.ndarray, reach_km: float) -> 
     return [(rows[i], columns[j]) for i, j in np.argwhere(np.square(gaps).sum(axis=2) <= reach_km**2)]
 
 
-def _compact_order(points: np.ndarray) -> np.ndarray:
-    """An order in which neighbours in the list are neighbours on the ground."""
-    return KDTree(points, leafsize=32).indices
-
-
-def nearby_sums(
-    sources: np.ndarray, values: np.ndarray, bandwidth_km: float, targets: np.ndarray | None = None
+def _nearby_sums(
+    targets: np.ndarray, sources: np.ndarray, values: np.ndarray, bandwidth_km: float, accuracy: Accuracy
 ) -> np.ndarray:
-    """Kernel-weighted sums of `values` at `targets`, or at the sources themselves."""
-    order = _compact_order(sources)
-    target_order = order if targets is None else _compact_order(targets)
-    there, here = sources[order], (sources if targets is None else targets)[target_order]
-    sums = np.empty((len(here), values.shape[1]))
-    sums[target_order] = kernel_sums(
-        _GreatCircle(here, there, bandwidth_km),
-        _nearby_tiles(here, there, _REACH * bandwidth_km),
-        values[order],
+    """Kernel-weighted sums of `values`. Both sets of points are in a compact order."""
+    centre = sources.mean(axis=0)
+    here, there = targets - centre, sources - centre
+    dtype = np.float32 if np.abs(there).max() < accuracy.single_within * bandwidth_km else np.float64
+    return kernel_sums(
+        _GreatCircle(here, there, bandwidth_km, dtype),
+        _nearby_tiles(here, there, accuracy.reach * bandwidth_km),
+        values.astype(dtype),
         len(here),
-        symmetric=targets is None,
+        symmetric=targets is sources,
     )
-    return sums
 
 
 @dataclass(frozen=True)
 class SpatialSmoother:
-    """F2 = (smoothed deaths + prior) / (smoothed deaths expected after stage 1 + prior)."""
+    """F2 = (smoothed deaths + prior) / (smoothed deaths expected after stage 1 + prior).
+
+    `counts` has a row for each area, with the deaths and then the expected deaths of each band.
+    """
 
     places: np.ndarray
-    deaths: np.ndarray
-    expected: np.ndarray
+    order: np.ndarray
+    counts: np.ndarray
     prior_deaths: float
     bandwidth_km: float = 10.0
-    cells_per_bandwidth: float | None = None
-    """Merge areas into cubes this many times smaller than the bandwidth. None is exact."""
+    accuracy: Accuracy = EXACT
 
     def f2(self, targets: np.ndarray | None = None) -> np.ndarray:
-        """At other places, or else at each area with its own deaths left out."""
-        deaths, expected = self._sums(self.bandwidth_km, targets).T + self.prior_deaths
+        """At other places, or else at each area with its own deaths left out. A column for each band."""
+        deaths, expected = np.hsplit(self._sums(targets) + self.prior_deaths, 2)
         return deaths / expected
 
     def f2_and_log_variance(self, targets: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-        deaths, expected = self._sums(self.bandwidth_km, targets).T + self.prior_deaths
-        squared = self._sums(self.bandwidth_km / np.sqrt(2), targets)[:, 1]
-        return deaths / expected, squared / expected**2
-
-    def _sums(self, bandwidth_km: float, targets: np.ndarray | None) -> np.ndarray:
-        values = np.column_stack([self.deaths, self.expected])
-        if self.cells_per_bandwidth is None:
-            sums = nearby_sums(self.places, values, bandwidth_km, targets)
-        else:
-            size = max(bandwidth_km / self.cells_per_bandwidth, _SMALLEST_CELL_KM)
-            cells = Cells.around(self.places, grid_labels(self.places, size), self.expected)
-            sums = nearby_sums(cells.centres, cells.totals(values), bandwidth_km, targets)
-            sums = sums[cells.label] if targets is None else sums
-        return (sums - values if targets is None else sums).clip(0)
+        """For a smoother of one band."""
+        deaths, expected = self._sums(targets).T + self.prior_deaths
+        accuracy = EXACT if self.accuracy == EXACT else ROUGH
+        narrower = replace(self, bandwidth_km=self.bandwidth_km / np.sqrt(2), accuracy=accuracy)
+        return deaths / expected, narrower._sums(targets)[:, 1] / expected**2
 
     def exact_f2(self, rows: np.ndarray) -> np.ndarray:
-        """At a few of the areas, without cells."""
-        values = np.column_stack([self.deaths, self.expected])
-        sums = nearby_sums(self.places, values, self.bandwidth_km, self.places[rows]) - values[rows]
+        """At a few of the areas, with no shortcut."""
+        sums = replace(self, accuracy=EXACT)._sums(self.places[rows]) - self.counts[rows]
         return (sums[:, 0] + self.prior_deaths) / (sums[:, 1] + self.prior_deaths)
+
+    def _sums(self, targets: np.ndarray | None) -> np.ndarray:
+        sources, values, label = self.places[self.order], self.counts[self.order], slice(None)
+        if self.accuracy.cell:
+            size = max(self.bandwidth_km * self.accuracy.cell, _SMALLEST_CELL_KM)
+            cells = Cells.around(sources, grid_labels(sources, size), values[:, -1])
+            sources, values, label = cells.centres, cells.totals(values), cells.label
+        if targets is not None:
+            order, sums = compact_order(targets), np.empty((len(targets), values.shape[1]))
+            sums[order] = _nearby_sums(targets[order], sources, values, self.bandwidth_km, self.accuracy)
+            return sums
+        sums = np.empty(self.counts.shape)
+        sums[self.order] = _nearby_sums(sources, sources, values, self.bandwidth_km, self.accuracy)[label]
+        return (sums - self.counts).clip(0)

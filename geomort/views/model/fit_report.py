@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import counted
-from geomort.risk.model import RiskFit
+from geomort.risk.fitted import RiskFit
 from geomort.risk.runs import FitRun
 from geomort.sources.areas.vintage import area_level
 from geomort.sources.store import Store
@@ -88,8 +88,8 @@ def fit_notes(fitted: RiskFit) -> str:
         sentences.append(f"F1 was raised to its floor in {counted(checks.floored, 'area')}.")
     if checks.approximation_error is not None:
         sentences.append(
-            f"Areas were merged into cells for speed: 99% of a sample's risks are within "
-            f"{checks.approximation_error:.2%} of the exact ones, which --exact gives."
+            f"Shortcuts were taken for speed: 99% of a sample's risks are within "
+            f"{max(checks.approximation_error, 1e-5):.3%} of the exact ones, which --exact gives."
         )
     return " ".join(sentences)
 

@@ -1,0 +1,88 @@
+"""A low-rank stand-in for the Gaussian kernel: Nyström's method, through a few landmark points.
+
+The weight between two points is about the product of their features. A point's weight on itself should be 1,
+so what the features miss of that says how well the landmarks serve it.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.linalg.lapack import dtrtri
+
+from geomort.risk.stages.kernels import Gaussian, gaussian_sums, on_every_core
+
+_LANDMARKS = 300
+_CANDIDATES = 1500
+_JITTER = 1e-5
+"""Keeps the landmarks' own matrix invertible in single precision."""
+_BANDWIDTHS_KEPT = 8
+
+
+class LowRank:
+    """Kernel sums over one set of sources. Fits that share the sources and a bandwidth share the features."""
+
+    def __init__(self, sources: np.ndarray) -> None:
+        self.sources = sources
+        self._landmarks = _spread_through(sources)
+        self._at = lru_cache(_BANDWIDTHS_KEPT)(self._factorise)
+
+    def sums(
+        self,
+        targets: np.ndarray,
+        values: np.ndarray,
+        bandwidth: float,
+        *,
+        most_missed: float,
+        own: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """Weighted sums of `values`, made in full for a target whose features miss more than `most_missed`.
+
+        The weight of each target's `own` source is exact, so that it can be taken out again.
+        """
+        whitening, theirs = self._at(bandwidth)
+        through, same = theirs.T @ values, targets is self.sources
+
+        def batch(rows: slice) -> np.ndarray:
+            ours = theirs[rows] if same else self._features(targets[rows], bandwidth, whitening)
+            sums, served = ours @ through, np.einsum("ij,ij->i", ours, ours)
+            if own is not None:
+                gaps = np.square(targets[rows] - self.sources[own[rows]]).sum(axis=1)
+                counted = served if same else np.einsum("ij,ij->i", ours, theirs[own[rows]])
+                sums += (np.exp(-gaps / (2 * bandwidth**2)) - counted)[:, None] * values[own[rows]]
+            sums[served < 1 - most_missed] = np.nan
+            return sums
+
+        sums = on_every_core(batch, len(targets)).astype(float)
+        poor = np.isnan(sums[:, 0])
+        if poor.mean() > 0.8:
+            return gaussian_sums(targets, self.sources, values, bandwidth)
+        sums[poor] = gaussian_sums(targets[poor], self.sources, values, bandwidth)
+        return sums
+
+    def _factorise(self, bandwidth: float) -> tuple[np.ndarray, np.ndarray]:
+        among = Gaussian(self._landmarks, self._landmarks, bandwidth).matrix()
+        inverse, _ = dtrtri(np.linalg.cholesky(among + _JITTER * np.eye(len(among))), lower=True)
+        # Tiny entries would lead to subnormal numbers, which are very slow.
+        whitening = np.where(np.abs(inverse) < 1e-9, 0, inverse).T.astype(np.float32)
+        return whitening, on_every_core(
+            lambda rows: self._features(self.sources[rows], bandwidth, whitening), len(self.sources)
+        )
+
+    def _features(self, points: np.ndarray, bandwidth: float, whitening: np.ndarray) -> np.ndarray:
+        return Gaussian(points, self._landmarks, bandwidth, np.float32).matrix() @ whitening
+
+
+def _spread_through(points: np.ndarray) -> np.ndarray:
+    """Landmarks by k-means++, each then moved to the mean of the points that are nearest to it."""
+    random = np.random.default_rng(0)
+    sample = points[random.permutation(len(points))[: 4 * _CANDIDATES]]
+    candidates = sample[:_CANDIDATES]
+    norms = np.square(candidates).sum(axis=1)
+    gaps, chosen = np.full(len(candidates), 1e9), []
+    while len(chosen) < _LANDMARKS and (totals := gaps.cumsum())[-1] > 1e-6:
+        chosen.append(pick := totals.searchsorted(random.random() * totals[-1]))
+        np.minimum(gaps, np.abs(norms - candidates @ (2 * candidates[pick]) + norms[pick]), out=gaps)
+    seeds = candidates[chosen]
+    nearest = Gaussian(sample, seeds, 1.0, np.float32).logs().argmax(axis=1)
+    totals = np.column_stack([np.bincount(nearest, column, len(seeds)) for column in sample.T])
+    return (seeds + totals) / (1 + np.bincount(nearest, minlength=len(seeds)))[:, None]
