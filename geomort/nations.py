@@ -18,6 +18,7 @@ class Nation:
     """What the nation calls the neighbourhoods that are rated."""
     patterns: dict[str, str]
     """A regular expression for the codes of each kind of area: `lsoa` or its like, `msoa`, `district`."""
+    boundary_credit: str
     regions: tuple[str, ...] = ()
 
     @property
@@ -36,12 +37,17 @@ class Nation:
 
 NORTH = ("North East", "North West", "Yorkshire and The Humber", "East Midlands", "West Midlands")
 SOUTH = ("East of England", "London", "South East", "South West")
+_ONS_BOUNDARIES = (
+    "Boundaries: Office for National Statistics, licensed under the Open Government Licence v3.0. "
+    "Contains OS data © Crown copyright and database right 2022."
+)
 
 ENGLAND = Nation(
     name="England",
     code="E92000001",
     area_noun="LSOA",
     patterns={"lsoa": r"E01\d{6}", "msoa": r"E02\d{6}", "district": r"E0[6-9]\d{6}"},
+    boundary_credit=_ONS_BOUNDARIES,
     regions=NORTH + SOUTH,
 )
 WALES = Nation(
@@ -49,20 +55,30 @@ WALES = Nation(
     code="W92000004",
     area_noun="LSOA",
     patterns={"lsoa": r"W01\d{6}", "msoa": r"W02\d{6}", "district": r"W06\d{6}"},
+    boundary_credit=_ONS_BOUNDARIES,
 )
 SCOTLAND = Nation(
     name="Scotland",
     code="S92000003",
     area_noun="data zone",
     patterns={"lsoa": r"S01\d{6}", "msoa": r"S02\d{6}", "district": r"S12\d{6}"},
+    boundary_credit=(
+        "Scottish boundaries: contains NRS and OS data © Crown copyright and database right 2020, under the "
+        "Open Government Licence v3.0. Firths from Natural Earth."
+    ),
 )
 NORTHERN_IRELAND = Nation(
     name="Northern Ireland",
     code="N92000002",
     area_noun="Super Output Area",
     patterns={"lsoa": r"95[A-Z]{2}\d\d[CSW]\d", "district": r"N09\d{6}"},
+    boundary_credit=(
+        "Northern Irish boundaries: Northern Ireland Statistics and Research Agency, under the Open "
+        "Government Licence v3.0."
+    ),
 )
 NATIONS = (ENGLAND, WALES, SCOTLAND, NORTHERN_IRELAND)
+UNIONS = {"K02000001": "United Kingdom", "K03000001": "Great Britain", "K04000001": "England and Wales"}
 ALL = "all"
 
 

@@ -8,20 +8,35 @@ from geomort.bundled import bundled_path
 from geomort.nations import ENGLAND, SOUTH
 
 REGIONS = ENGLAND.regions
+REGION_CODES = {name: f"E12{number:06}" for number, name in enumerate(REGIONS, start=1)}
 GROUP_X = "X"
 """Everyone who is not linked to an English LSOA."""
 
 
 @cache
 def district_table() -> pd.DataFrame:
-    """`region` by district code, and `name` for districts that have a line to themselves."""
-    spans = pd.read_csv(bundled_path("lookups/district_regions.csv"))
-    rows = [
-        (f"E{number:08}", span.region, span.name if span.first == span.last else None)
-        for span in spans.itertuples()
-        for number in range(int(span.first[1:]), int(span.last[1:]) + 1)
+    """`region` for each English district code, and `name` for those that a merger or recoding has touched."""
+    regions = spanned(pd.read_csv(bundled_path("lookups/district_regions.csv"), encoding="utf-8"))
+    changes = district_changes()
+    names = {**dict(changes[["old", "old_name"]].to_numpy()), **dict(changes[["new", "new_name"]].to_numpy())}
+    return regions[["region"]].assign(name=pd.Series(names))
+
+
+@cache
+def district_changes() -> pd.DataFrame:
+    """In order of `year`, each `old` district that became all or part of a `new` one, with their names."""
+    return pd.read_csv(bundled_path("lookups/district_changes.csv"), encoding="utf-8")
+
+
+def spanned(spans: pd.DataFrame) -> pd.DataFrame:
+    """A row for each district code, from rows that run from a `first` code to a `last`."""
+    codes = [
+        [f"{first[0]}{number:08}" for number in range(int(first[1:]), int(last[1:]) + 1)]
+        for first, last in zip(spans["first"], spans["last"], strict=True)
     ]
-    return pd.DataFrame(rows, columns=["district", "region", "name"]).set_index("district")
+    return (
+        spans.drop(columns=["first", "last"]).assign(district=codes).explode("district").set_index("district")
+    )
 
 
 def region_of(districts: pd.Series) -> pd.Series:
