@@ -1,5 +1,6 @@
 """Boundaries of areas, in British National Grid metres."""
 
+from collections.abc import Iterable
 from functools import cache
 
 import geopandas as gpd
@@ -10,42 +11,55 @@ import shapely
 from geomort.bundled import bundled_path
 from geomort.errors import InputError
 from geomort.geography.areas import area_table
-from geomort.nations import ENGLAND
+from geomort.nations import ENGLAND, NATIONS
 from geomort.sources.store import Store
 
 NATIONAL_GRID, DEGREES = "EPSG:27700", "EPSG:4326"
-BUNDLED_FILE = "boundaries/lsoa11.parquet"
-CREDIT = (
-    "Boundaries: Office for National Statistics, licensed under the Open Government Licence v3.0. "
-    "Contains OS data © Crown copyright and database right 2022."
-)
+ENGLAND_FILE, BEYOND_ENGLAND_FILE = "boundaries/lsoa11.parquet", "boundaries/beyond_england.parquet"
+CREDIT = ENGLAND.boundary_credit
 
 
 def load_boundaries(level: str = "lsoa11", store: Store | None = None) -> gpd.GeoSeries:
-    """Polygons by area for `lsoa11`, `lsoa21`, `msoa11` or `msoa21`. Those in the store take precedence."""
+    """Polygons by area, for the levels that `area_table` takes. Those in the store take precedence."""
     store = store or Store()
     if level.startswith("msoa"):
         small = level.replace("msoa", "lsoa")
         return dissolve(load_boundaries(small, store), area_table(small, store)["msoa"])
-    level = level.replace("uk", "lsoa11")
+    if level == "lsoa21":
+        shapes = added_boundaries(level, store)
+        if shapes is None:
+            raise InputError(
+                "These are 2021 LSOAs, and only the 2011 boundaries are bundled. Get the 2021 ones with "
+                "geomort data fetch boundaries_lsoa21, or add a file of them with geomort data add."
+            )
+        return shapes[ENGLAND.holds(shapes.index)]
+    shapes = _bundled(ENGLAND_FILE)
+    if level == "uk":
+        shapes = pd.concat([shapes, _bundled(BEYOND_ENGLAND_FILE)]).sort_index()
+    if (added := added_boundaries("lsoa11", store)) is None:
+        return shapes
+    replaced = shapes.index.intersection(added.index)
+    return pd.concat([added[replaced], shapes.drop(replaced)]).sort_index()
+
+
+def added_boundaries(level: str, store: Store) -> gpd.GeoSeries | None:
+    """The user's `lsoa11` or `lsoa21` boundaries, of every nation."""
     added = store.read(f"boundaries_{level}")
-    if added is None and level == "lsoa11":
-        return _bundled()
     if added is None:
-        raise InputError(
-            "These are 2021 LSOAs, and only the 2011 boundaries are bundled. Get the 2021 ones with "
-            "geomort data fetch boundaries_lsoa21, or add a file of them with geomort data add."
-        )
-    english = added[ENGLAND.holds(added["area"])].set_index("area")
-    shapes = repaired(gpd.GeoSeries.from_wkb(english["geometry"], crs=DEGREES).to_crs(NATIONAL_GRID))
-    if level == "lsoa11":
-        shapes = pd.concat([shapes, _bundled().drop(shapes.index, errors="ignore")]).sort_index()
-    return shapes
+        return None
+    shapes = gpd.GeoSeries.from_wkb(added.set_index("area")["geometry"], crs=DEGREES)
+    return repaired(shapes.to_crs(NATIONAL_GRID))
+
+
+def credits_for(nations: Iterable[str]) -> tuple[str, ...]:
+    """The lines that must go with a map of these nations, given by name."""
+    drawn = set(nations)
+    return tuple(dict.fromkeys(nation.boundary_credit for nation in NATIONS if nation.name in drawn))
 
 
 @cache
-def _bundled() -> gpd.GeoSeries:
-    table = pd.read_parquet(bundled_path(BUNDLED_FILE)).set_index("area")
+def _bundled(file: str) -> gpd.GeoSeries:
+    table = pd.read_parquet(bundled_path(file)).set_index("area")
     return gpd.GeoSeries.from_wkb(table["geometry"], crs=NATIONAL_GRID)
 
 
