@@ -1,76 +1,72 @@
-"""Recognise official files by their content, and add them to the store."""
+"""Add official files, and users' own tables by area, to the store."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from os import PathLike
-
-import pandas as pd
 
 from geomort.errors import InputError, listing, warn
-from geomort.life.rates import Rates, Span
+from geomort.life.rates import Rates
 from geomort.progress import Progress, silent
-from geomort.sources.areas import postcode_directory
-from geomort.sources.areas.counts import count_parts
-from geomort.sources.areas.deprivation import deprivation_parts, is_deprivation
-from geomort.sources.areas.descriptions import area_parts
-from geomort.sources.areas.shapes import is_map, shape_parts
-from geomort.sources.areas.sheets import Part, Sheet, sheets
-from geomort.sources.areas.vintage import LOOKUP
 from geomort.sources.contents import Member, members
-from geomort.sources.national.pages import SPELLINGS
-from geomort.sources.national.reading import read_rates
-from geomort.sources.population import inputs as population_inputs
-from geomort.sources.population.ons import is_projection, read_projection
-from geomort.sources.store import Change, Store
+from geomort.sources.merging import put_all
+from geomort.sources.recognise import DECILES, Found, Hints, holds_rates, parts_of
+from geomort.sources.store import Store
 from geomort.tables.files import FilePath
-from geomort.tables.workbook import Workbook, is_workbook
-
-DECILES = "deaths_by_decile"
+from geomort.tables.frames import as_list
+from geomort.tables.ranges import SpanLike, as_span
 
 
 @dataclass(frozen=True)
 class Added:
-    """Rows that one file gave to one dataset."""
+    """Rows that one file gave to one dataset. `note` says what it was taken for, or what was unused."""
 
     source: str
     dataset: str
     rows: int
-
-
-@dataclass(frozen=True)
-class _Hints:
-    years: Span | None
-    rename: Mapping[str, str]
-    sheet: str | None
+    note: str = ""
 
 
 def add_data(
     paths: FilePath | Sequence[FilePath],
     *,
-    years: Span | None = None,
+    years: SpanLike | None = None,
     rename: Mapping[str, str] | None = None,
+    ignore: str | Iterable[str] = (),
     sheet: str | None = None,
     store: Store | None = None,
     progress: Progress = silent,
 ) -> list[Added]:
-    """Add files, zips or folders: all, or on any error none. `years` dates a file that has no date."""
-    given = [paths] if isinstance(paths, str | PathLike) else paths
-    found = [members(path) for path in given]
-    hints, added = _Hints(years, rename or {}, sheet), []
-    postcodes: list[pd.DataFrame] = []
-    postcode_files = []
-    with (store or Store()).change() as change:
-        for inside in found:
-            for member, part in _parts_within(inside, hints, progress):
-                added.append(Added(member.place.name, part.dataset, len(part.frame)))
-                if part.dataset == postcode_directory.DATASET:
-                    postcodes.append(part.frame)
-                    postcode_files.append(member.place.parts[0])
-                else:
-                    _put(change, part, member.place.parts[0])
-        if postcodes:
-            _put_postcodes(change, postcodes, postcode_files)
-    return added
+    """Recognise files by their content and add them to the store: all of them, or on any error none.
+
+    Tables that give the same thing different values are kept apart by sex, year or sheet, or else refused.
+    Values that replace stored ones bring a `GeomortWarning`.
+
+    Args:
+        paths: One or more files, zips or folders.
+        years: The year or years of deaths or population that state none, such as 2019 or (2013, 2015).
+            It never overrides a year in a file's cells, title, sheet name or own name. By default none.
+        rename: New names for headings, as in {"Beds (2022)": "care_beds"}. By default none.
+        ignore: Headings of columns to leave out. By default none.
+        sheet: The only worksheet to read. By default, every sheet that has area codes.
+        store: Where to keep them. By default the folder in GEOMORT_DATA, or else the user's data folder.
+        progress: Called with a task's name, the amount done and the total.
+
+    Returns:
+        A record for each table: its file (`source`), the `dataset` that it went to, its `rows` and a `note`.
+
+    Example:
+        >>> pd.DataFrame({"lsoa": ["E01000001", "E01000002"], "pubs": [3, 0]}).to_csv("pubs.csv", index=False)
+        >>> geomort.add_data("pubs.csv")
+        [Added(source='pubs.csv', dataset='covariates_lsoa11', rows=2, note='')]
+    """
+    hints = Hints(None if years is None else as_span(years), rename or {}, as_list(ignore), sheet)
+    return _add([as_list(paths)], hints, store, progress)
+
+
+def add_in_turn(
+    paths: Sequence[FilePath], *, store: Store | None = None, progress: Progress = silent
+) -> list[Added]:
+    """As `add_data`, but a later file may replace an earlier one's values."""
+    return _add([[path] for path in paths], Hints(), store, progress)
 
 
 def stored_deciles(store: Store | None = None) -> Rates | None:
@@ -82,89 +78,53 @@ def stored_deciles(store: Store | None = None) -> Rates | None:
     return Rates(cells, "England by IMD decile", "simulated" in entry.vintage)
 
 
-def _parts_within(inside: list[Member], hints: _Hints, progress: Progress) -> Iterator[tuple[Member, Part]]:
-    unknown = []
+def _add(turns: list[list[FilePath]], hints: Hints, store: Store | None, progress: Progress) -> list[Added]:
+    listed = [[members(path) for path in paths] for paths in turns]
+    added, warnings = [], []
+    with (store or Store()).change() as change:
+        for turn in listed:
+            by_file = [found for inside in turn for found in _read(inside, hints, progress)]
+            hints.check_all_met()
+            added += [record for found in by_file for record in _records(found)]
+            warnings += put_all(change, [each for found in by_file for each in found])
+    for message in warnings:
+        warn(message)
+    return added
+
+
+def _read(inside: list[Member], hints: Hints, progress: Progress) -> list[list[Found]]:
+    """What each file of a folder or zip gives. At least one must give something."""
+    by_file, unknown, rates = [], [], []
     for done, member in enumerate(inside):
         progress("Adding", done, len(inside))
-        parts = 0
-        for part in _parts(member, hints, progress):
-            parts += 1
-            yield member, part
-        unknown += [] if parts else [member.source]
-    if len(unknown) == len(inside):
-        raise InputError(
-            f"{listing(unknown)} is not data that the store keeps. geomort data list shows what it does; "
-            "a table of your own needs a column of LSOA or MSOA codes, and numbers."
+        if found := list(parts_of(member, hints, progress)):
+            by_file.append(found)
+        else:
+            (rates if holds_rates(member) else unknown).append(member.source)
+    reasons = []
+    if rates:
+        reasons.append(
+            f"{listing(rates)} holds life tables or national death rates, which the store does not keep. "
+            "Give it where it is used, as in geomort project FILE or geomort profile --base-table FILE."
         )
     if unknown:
-        warn(f"Passed over {listing(unknown)}: not data that the store keeps.")
+        reasons.append(
+            f"{listing(unknown)} is not data that the store keeps. geomort data list shows what it does; "
+            "a table of your own needs a column of LSOA, MSOA or district codes, and numbers."
+        )
+    if not by_file:
+        raise InputError(" ".join(reasons))
+    for reason in reasons:
+        warn(f"Passed over: {reason}")
+    return by_file
 
 
-def _parts(member: Member, hints: _Hints, progress: Progress) -> Iterator[Part]:
-    if postcode_directory.is_plain_directory(member):
-        yield postcode_directory.stream_directory(member, progress)
-        return
-    content = member.read()
-    if is_map(content):
-        yield from shape_parts(member, content)
-        return
-    if is_workbook(content) and is_projection(book := Workbook(content, member.source)):
-        yield Part(population_inputs.DATASET, read_projection(book))
-        return
-    for sheet in sheets(content, member.source, member.place.name, hints.sheet):
-        progress(f"Reading {member.place.name}", 0, 0)
-        frame = sheet.table.frame.rename(columns=hints.rename)
-        yield from _sheet_parts(replace(sheet, table=replace(sheet.table, frame=frame)), hints.years)
-
-
-def _sheet_parts(sheet: Sheet, years: Span | None) -> list[Part]:
-    table = sheet.table
-    if postcode_directory.is_directory(table.frame):
-        return [postcode_directory.directory_part([table], sheet.file_name)]
-    if is_deprivation(sheet):
-        return deprivation_parts(sheet, years[0] if years else None)
-    if sheet.finest():
-        return count_parts(sheet, years) or area_parts(sheet)
-    if all(table.find(name, SPELLINGS[name]) for name in ("group", "deaths", "exposure")):
-        rates = read_rates(table)
-        if rates.groups == [str(decile) for decile in range(1, 11)]:
-            span = f"{rates.cells['year'].min()}-{rates.cells['year'].max()}"
-            return [Part(DECILES, rates.cells, span + ", simulated" * rates.simulated)]
-        return []
-    inputs = population_inputs.recognise(table)
-    return [] if inputs is None else [Part(population_inputs.DATASET, inputs)]
-
-
-def _put(change: Change, part: Part, source: str) -> None:
-    """New values replace old ones, and the rest of the dataset stays."""
-    entry, old, new = change.entry(part.dataset), change.read(part.dataset), part.frame
-    sources = [source]
-    if entry and old is not None and (merged := _merged(part, old, entry.vintage)) is not None:
-        new, sources = merged, [*entry.sources, source]
-    elif entry:
-        warn(f"{source} takes the place of {listing(entry.sources)} in {part.dataset}.")
-    change.put(part.dataset, new, vintage=part.vintage, sources=sources)
-
-
-def _merged(part: Part, old: pd.DataFrame, old_vintage: str) -> pd.DataFrame | None:
-    """None if the new table takes the place of the old."""
-    new = part.frame
-    if part.dataset == DECILES or part.vintage != old_vintage:
-        return None
-    if part.dataset == population_inputs.DATASET:
-        return population_inputs.combine([old, new])
-    if part.dataset == LOOKUP:
-        return pd.concat([old[~old["lsoa11"].isin(new["lsoa11"])], new])
-    if part.dataset.startswith(("deaths", "population")) and list(old.columns) != list(new.columns):
-        return None
-    merged = new.set_index("area").combine_first(old.set_index("area"))
-    return merged[list(dict.fromkeys([*old.columns, *new.columns]))[1:]].reset_index()
-
-
-def _put_postcodes(change: Change, frames: list[pd.DataFrame], files: list[str]) -> None:
-    name = postcode_directory.DATASET
-    if entry := change.entry(name):
-        frames.insert(0, change.read(name))
-        files = [*entry.sources, *files]
-    merged = postcode_directory.merge_postcodes(frames)
-    change.put(name, merged, vintage=postcode_directory.release_name(merged), sources=files)
+def _records(found: list[Found]) -> list[Added]:
+    """For one file. The last names the sheets that gave nothing."""
+    added = [Added(f.member.place.name, f.part.dataset, len(f.part.frame), f.part.note) for f in found]
+    used = {each.sheet for each in found}
+    if unused := [name for name in found[0].all_sheets if name not in used]:
+        added[-1] = replace(
+            added[-1], note=f"{added[-1].note} Sheets not used: {listing(unused, 20)}.".strip()
+        )
+    return added

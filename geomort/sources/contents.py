@@ -103,9 +103,11 @@ def _is_data(place: PurePosixPath, suffixes: set[str]) -> bool:
 def _without_repeats(found: list[Member]) -> list[Member]:
     """A postcode release has its table in Data/, the same rows again in multi_csv/, and notes beside them."""
     folders = {member.place.parent for member in found}
-    releases = {folder.parent for folder in folders if folder.name == "Data"}
+    releases = {
+        inner.parent for folder in folders for inner in (folder, folder.parent) if inner.name == "Data"
+    }
     repeats = {release / "Data" / "multi_csv" for release in releases} | {
-        release / name for release in releases for name in ("Documents", "User Guide")
+        release / name for release in releases for name in ("Doc", "Documents", "User Guide")
     }
     return [member for member in found if repeats.isdisjoint(member.place.parents)]
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from geomort.sources.adding import DECILES
 from geomort.sources.areas.counts import MID_YEAR, SIMULATED, stored_counts
 from geomort.sources.population import inputs as population_inputs
 from geomort.sources.publishers import DOWNLOADS
+from geomort.sources.recognise import DECILES
 from geomort.sources.store import Entry, Store
 
 ADDED_BY_HAND = {
@@ -27,7 +27,19 @@ _COLUMNS = ["dataset", "status", "rows", "vintage", "source", "added", "remedy"]
 
 
 def list_data(store: Store | None = None) -> pd.DataFrame:
-    """A row for each dataset, whose `status` is added, bundled or missing."""
+    """What the store holds, what is bundled, and what could still be added.
+
+    Args:
+        store: The store to list. By default the folder in GEOMORT_DATA, or else the user's data folder.
+
+    Returns:
+        A row for each `dataset`. Its `status` is added, bundled or missing. What is there has its `rows`,
+        `vintage`, `source` files and the date `added`; what is missing has a command, its `remedy`.
+
+    Example:
+        >>> geomort.list_data().set_index("dataset").loc["imd_2025", "remedy"]
+        'geomort data fetch imd_2025'
+    """
     store = store or Store()
     rows = [*_added(store), *_lacking(store.entries())]
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"rows": "Int64"})

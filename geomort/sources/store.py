@@ -20,6 +20,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from geomort.errors import InputError
+from geomort.tables.output import replace_file
 
 FORMAT = 1
 
@@ -144,7 +145,7 @@ class Change(Store):
         datasets = {name: asdict(entry) for name, entry in sorted(self._entries.items())}
         with self._new_file("store", "json") as file:
             file.write(json.dumps({"format": FORMAT, "datasets": datasets}, indent=1).encode() + b"\n")
-        Path(file.name).replace(self.folder / _MANIFEST)
+        replace_file(Path(file.name), self.folder / _MANIFEST)
 
     @contextmanager
     def _new_file(self, name: str, suffix: str) -> Iterator[Any]:

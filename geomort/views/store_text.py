@@ -1,5 +1,6 @@
 """What the store's commands say."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
@@ -15,6 +16,17 @@ def added_table(added: Sequence[Added]) -> TableView:
     files = pd.DataFrame(added).groupby("source", sort=False)
     rows = files.agg(datasets=("dataset", lambda names: listing(names.unique(), 2)), rows=("rows", "max"))
     return table_view(rows, {"source": ("File", ""), "datasets": ("Added to", ""), "rows": ("Rows", ",.0f")})
+
+
+def added_notes(added: Sequence[Added]) -> list[str]:
+    """A paragraph for each file that has notes, with each sentence once."""
+    sentences: dict[str, dict[str, None]] = {}
+    for part in added:
+        if part.note:
+            sentences.setdefault(part.source, {}).update(
+                dict.fromkeys(re.split(r"(?<=\.) (?=[A-Z\d])", part.note))
+            )
+    return [f"{source}: {' '.join(said)}" for source, said in sentences.items()]
 
 
 def inventory_blocks(found: pd.DataFrame) -> list[str | TableView]:

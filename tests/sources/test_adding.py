@@ -26,18 +26,13 @@ DIRECTORY = (
 )
 
 
-def saved(folder, name, text):
-    (folder / name).write_text(text)
-    return folder / name
-
-
 def snapshot(folder):
     return {file.name: file.read_bytes() for file in folder.iterdir() if file.suffix != ".lock"}
 
 
-def test_the_imd_fills_the_decile_whatever_the_file_is_called(tmp_path, cli):
+def test_the_imd_fills_the_decile_whatever_the_file_is_called(saved, cli):
     assert geomort.link_postcodes(["SW1A 1AA"]).table["imd_decile"].isna().all()
-    cli("data", "add", saved(tmp_path, "download (3).csv", IMD))
+    cli("data", "add", saved("download (3).csv", IMD))
     row = geomort.link_postcodes(["SW1A 1AA"]).table.iloc[0]
     assert (row["imd_rank"], row["imd_decile"], row["imd_centile"], row["imd_edition"]) == (
         24862,
@@ -48,9 +43,9 @@ def test_the_imd_fills_the_decile_whatever_the_file_is_called(tmp_path, cli):
 
 
 @pytest.mark.parametrize("form", ["csv", "gzip", "zip", "folder"])
-def test_an_added_directory_takes_precedence_over_the_bundled_one(tmp_path, form):
+def test_an_added_directory_takes_precedence_over_the_bundled_one(saved, tmp_path, form):
     name = "ONSPD_FEB_2026_UK.csv"
-    path = saved(tmp_path, name, DIRECTORY)
+    path = saved(name, DIRECTORY)
     if form == "gzip":
         path.write_bytes(gzip.compress(DIRECTORY.encode()))
     if form in ("zip", "folder"):
@@ -66,23 +61,24 @@ def test_an_added_directory_takes_precedence_over_the_bundled_one(tmp_path, form
     assert "February 2026" in linked.postcode_vintage
 
 
-def test_covariates_from_two_files_are_both_kept(tmp_path):
-    add_data(saved(tmp_path, "a.csv", "lsoa,Care beds,pubs\nE01000001,3,1\nE01000002,0,2\n"))
-    add_data(saved(tmp_path, "b.csv", "lsoa,pubs\nE01000002,7\n"))
+def test_covariates_from_two_files_are_both_kept(saved):
+    add_data(saved("a.csv", "lsoa,Care beds,pubs\nE01000001,3,1\nE01000002,0,2\n"))
+    with pytest.warns(GeomortWarning, match="pubs of E01000002 is 2 and then 7"):
+        add_data(saved("b.csv", "lsoa,pubs\nE01000002,7\n"))
     assert Store().read("covariates_lsoa11").to_numpy().tolist() == [["E01000001", 3, 1], ["E01000002", 0, 7]]
 
 
-def test_long_deaths_fill_the_cells_that_ons_omits(tmp_path):
+def test_long_deaths_fill_the_cells_that_ons_omits(saved):
     rows = (
         "LSOA11,REGYR,SEX,AGEGROUP,DEATHS\n"
         "E01000001,2001,1,<1,2\nE01000002,2001,1,95+,5\nE01000001,2001,2,01-04,1\n"
     )
-    add_data(saved(tmp_path, "registrations.csv", rows))
+    add_data(saved("registrations.csv", rows))
     men = Store().read("deaths_lsoa11_2001_male").set_index("area")
     assert men.to_dict("list") == {"0-0": [2, 0], "1-4": [0, 0], "95-120": [0, 5]}
 
 
-def test_wide_deaths_with_swapped_headings_a_split_lsoa_and_two_open_bands(tmp_path):
+def test_wide_deaths_with_swapped_headings_a_split_lsoa_and_two_open_bands(saved):
     header = (
         "Mid-year,LSOA code,Local Authority code,Males under 1,Males 01 to 84,Males over 85,Males over 90\n"
     )
@@ -90,7 +86,7 @@ def test_wide_deaths_with_swapped_headings_a_split_lsoa_and_two_open_bands(tmp_p
         "2024,E06000001,E01035000,0,1,2,3\n2024,E06000002,E01035000,1,1,1,1\n"
         "2024,E06000001,E01000002,0,0,0,9\n"
     )
-    add_data(saved(tmp_path, "file.csv", f"Deaths by LSOA\n\n{header}{rows}"))
+    add_data(saved("file.csv", f"Deaths by LSOA\n\n{header}{rows}"))
     deaths = Store().read("deaths_lsoa21_2024_male").set_index("area")
     assert deaths.loc["E01035000"].to_dict() == {"0-0": 1, "1-84": 2, "85-89": 3, "90-120": 4}
 
@@ -106,23 +102,23 @@ def test_population_with_both_sexes_on_a_row_and_district_rows_between(tmp_path)
     assert (men.sum(axis=None), men.columns[-1], list(men.index)) == (182, "90-120", ["E01035000"])
 
 
-def test_a_file_with_no_year_asks_for_one(tmp_path, cli):
-    path = saved(tmp_path, "counts.csv", "msoa,deaths\nE02000001,93\n")
+def test_a_file_with_no_year_asks_for_one(saved, cli):
+    path = saved("counts.csv", "msoa,deaths\nE02000001,93\n")
     assert "--years" in cli.error("data", "add", path)
     assert cli.json("data", "add", path, "--years", "2013-15")["added"][0]["dataset"].endswith(
         "2013-2015_persons"
     )
 
 
-def test_one_bad_file_adds_nothing(tmp_path, cli, store_folder):
-    good, bad = saved(tmp_path, "imd.csv", IMD), saved(tmp_path, "shopping.csv", "item,price\ntea,2\n")
+def test_one_bad_file_adds_nothing(saved, cli, store_folder):
+    good, bad = saved("imd.csv", IMD), saved("shopping.csv", "item,price\ntea,2\n")
     assert "shopping.csv is not data that the store keeps" in cli.error("data", "add", good, bad)
     assert snapshot(store_folder) == {}
 
 
 @pytest.mark.parametrize("fault", [KeyboardInterrupt(), OSError(28, "No space left on device")])
-def test_an_interrupted_add_leaves_the_store_as_it_was(tmp_path, store_folder, monkeypatch, fault):
-    add_data(saved(tmp_path, "imd.csv", IMD))
+def test_an_interrupted_add_leaves_the_store_as_it_was(saved, store_folder, monkeypatch, fault):
+    add_data(saved("imd.csv", IMD))
     before = snapshot(store_folder)
 
     def interrupted(self):
@@ -130,31 +126,31 @@ def test_an_interrupted_add_leaves_the_store_as_it_was(tmp_path, store_folder, m
 
     monkeypatch.setattr(Change, "commit", interrupted)
     with pytest.raises((KeyboardInterrupt, InputError)):
-        add_data([saved(tmp_path, "imd.csv", IMD.replace("24862", "5")), saved(tmp_path, "p.csv", DIRECTORY)])
+        add_data([saved("imd.csv", IMD.replace("24862", "5")), saved("p.csv", DIRECTORY)])
     assert snapshot(store_folder) == before
 
 
-def test_a_killed_add_leaves_the_store_readable_and_is_swept_up(tmp_path, store_folder):
-    add_data(saved(tmp_path, "imd.csv", IMD))
+def test_a_killed_add_leaves_the_store_readable_and_is_swept_up(saved, tmp_path, store_folder):
+    add_data(saved("imd.csv", IMD))
     script = (
         "import os, sys; from geomort.sources import adding, store; "
         "store.Change.commit = lambda self: os._exit(9); adding.add_data(sys.argv[1])"
     )
-    assert subprocess.run([sys.executable, "-c", script, saved(tmp_path, "p.csv", DIRECTORY)]).returncode == 9
+    assert subprocess.run([sys.executable, "-c", script, saved("p.csv", DIRECTORY)]).returncode == 9
     assert list(Store().entries()) == ["imd_2019"]
     add_data(tmp_path / "imd.csv")
     assert len(list(store_folder.glob("*.parquet"))) == 1
 
 
-def test_commands_writing_at_once_all_land(tmp_path):
-    files = [saved(tmp_path, f"{name}.csv", f"lsoa,{name}\nE01000001,1\n") for name in ("aa", "bb", "cc")]
+def test_commands_writing_at_once_all_land(saved):
+    files = [saved(f"{name}.csv", f"lsoa,{name}\nE01000001,1\n") for name in ("aa", "bb", "cc")]
     running = [subprocess.Popen([sys.executable, "-m", "geomort", "data", "add", file]) for file in files]
     assert [process.wait() for process in running] == [0, 0, 0]
     assert set(Store().read("covariates_lsoa11")) == {"area", "aa", "bb", "cc"}
 
 
-def test_list_shows_what_is_added_bundled_and_missing(tmp_path, cli):
-    cli("data", "add", saved(tmp_path, "imd.csv", IMD))
+def test_list_shows_what_is_added_bundled_and_missing(saved, cli):
+    cli("data", "add", saved("imd.csv", IMD))
     rows = {row["dataset"]: row for row in cli.json("data", "list")["datasets"]}
     assert [rows["imd_2019"][key] for key in ("status", "vintage", "source")] == ["added", "2019", "imd.csv"]
     assert rows["postcodes"]["status"] == "bundled"
@@ -163,13 +159,13 @@ def test_list_shows_what_is_added_bundled_and_missing(tmp_path, cli):
 
 def test_a_store_from_a_later_release_is_refused(store_folder, cli):
     store_folder.mkdir()
-    (store_folder / "store.json").write_text(json.dumps({"format": 99}))
+    (store_folder / "store.json").write_text(json.dumps({"format": 99}), encoding="utf-8")
     assert "Upgrade geomort" in cli.error("data", "list")
 
 
-def test_conversion_keeps_totals_and_leaves_out_partly_covered_areas(tmp_path):
+def test_conversion_keeps_totals_and_leaves_out_partly_covered_areas(saved):
     pairs = ["E01000001,E01034001", "E01000001,E01034002", "E01000002,E01034003", "E01000003,E01034003"]
-    add_data(saved(tmp_path, "lookup.csv", "LSOA11CD,LSOA21CD\n" + "\n".join(pairs)))
+    add_data(saved("lookup.csv", "LSOA11CD,LSOA21CD\n" + "\n".join(pairs)))
     deaths = pd.DataFrame({"n": [10, 3, 4]}, pd.Index(["E01000001", "E01000002", "E01000003"], name="area"))
     assert convert_vintage(deaths, "lsoa21", Store(), counts=True)["n"].tolist() == [5, 5, 7]
     with pytest.warns(GeomortWarning, match="only in part"):
@@ -178,7 +174,8 @@ def test_conversion_keeps_totals_and_leaves_out_partly_covered_areas(tmp_path):
 
 def test_every_official_file_is_taken_and_ranks_equal_the_directorys_own(real_data):
     files = sorted((real_data / "official").iterdir())
-    added = add_data([*files, real_data / "national/deathspopsimdengland20012018.csv"])
+    with pytest.warns(GeomortWarning, match="differ on the district"):
+        added = add_data([*files, real_data / "national/deathspopsimdengland20012018.csv"])
     assert {part.source for part in added} >= {file.name for file in files}
     assert len(adding.stored_deciles().groups) == 10
     rows = pd.concat([pd.read_csv(file, dtype="str") for file in files if file.name.startswith("ONSPD")])
@@ -186,3 +183,10 @@ def test_every_official_file_is_taken_and_ranks_equal_the_directorys_own(real_da
     ranks = geomort.link_postcodes(english["pcds"]).table["imd_rank"]
     assert len(english) > 6000
     assert ranks.tolist() == english["imd20ind"].astype(int).tolist()
+
+
+def test_a_heading_to_rename_or_ignore_need_be_in_only_one_file(saved, cli):
+    files = [saved(f"{name}.csv", f"lsoa,{name},Junk {name}\nE01000001,1,2\n") for name in ("aa", "bb")]
+    assert "no table here has a column 'cc'" in cli.error("data", "add", *files, "--ignore", "cc").lower()
+    cli("data", "add", *files, "--ignore", "junk aa", "--rename", "JUNK BB=pubs")
+    assert list(Store().read("covariates_lsoa11")) == ["area", "aa", "bb", "pubs"]

@@ -12,15 +12,16 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from geomort.errors import InputError, listing
+from geomort.errors import InputError, listing, warn
 from geomort.life.rates import Span
-from geomort.sources.areas.sheets import Part, Sheet
+from geomort.sources.areas.labels import PERSONS, Period, named_sex, stated_period, stated_sex
+from geomort.sources.areas.sheets import Part, Sheet, left_out_note, with_note
+from geomort.sources.repeats import refuse_repeats
 from geomort.sources.store import Store
 from geomort.tables.ranges import OLDEST_AGE, parse_age_band, parse_years
 from geomort.tables.table import Table
 from geomort.tables.text import heading_key, tidy
 
-PERSONS = "persons"
 MID_YEAR, SIMULATED = "years to June", "simulated"
 ALL_AGES = (0, OLDEST_AGE)
 
@@ -30,7 +31,6 @@ _VALUES = {
     "deaths": ["deaths all ages", "number of deaths", "total deaths", "observed"],
     "population": ["exposure", "residents", "population estimate"],
 }
-_SEX_WORDS = {"male": r"males?|men|m", "female": r"females?|women|f", PERSONS: r"persons?|people"}
 _FEWEST_BANDS = 4
 
 
@@ -83,14 +83,15 @@ def count_parts(sheet: Sheet, years: Span | None = None) -> list[Part]:
         grids = _wide(sheet, table, areas, periods, bands)
     else:
         grids = _long(sheet, table, areas, periods, values)
-    return [
+    parts = [
         Part(
             f"{measure}_{level}_{period}_{sex}",
-            _summed(grid, measure, table.source).reset_index(),
+            _summed(grid).reset_index(),
             ", ".join([period, *[MID_YEAR] * (mid_year and measure == "deaths"), *[SIMULATED] * simulated]),
         )
         for measure, period, sex, grid in grids
     ]
+    return with_note(parts, left_out_note(sheet.codes(finest[1]).drop(areas.index)))
 
 
 def _heading_band(heading: str) -> Span | None:
@@ -109,6 +110,22 @@ def _age_column(table: Table) -> str | None:
 
 def _periods(sheet: Sheet, table: Table, given: Span | None) -> tuple[pd.Series, bool]:
     """Each row's year or span of years, and whether a year runs to June."""
+    if stated := _stated_periods(sheet, table):
+        if given and (names := sorted(stated[0].unique())) != [Period(given).name]:
+            warn(
+                f"{table.source} is for {listing(names)}, by its own account or its name, "
+                f"so --years {Period(given).name} was not applied to it."
+            )
+        return stated
+    if given is None:
+        raise InputError(
+            f"{table.source} does not say which year it is for. Give it, as in --years 2020, "
+            "or put it in the file's name."
+        )
+    return pd.Series(Period(given).name, table.frame.index), False
+
+
+def _stated_periods(sheet: Sheet, table: Table) -> tuple[pd.Series, bool] | None:
     if heading := table.find("year", _YEARS):
         codes, labels = pd.factorize(table.text(heading))
         found = [re.search(r"\d{4}(\s*(-|–|to)\s*\d{2,4}\b)?", label) for label in labels]
@@ -119,32 +136,15 @@ def _periods(sheet: Sheet, table: Table, given: Span | None) -> tuple[pd.Series,
         mid_year = "mid" in f"{heading} {labels[0]}".lower()
         # "Mid-2010 to 2011" is one year's deaths.
         spans = [(last, last) if mid_year and last == first + 1 else (first, last) for first, last in spans]
-        return pd.Series(np.array([_period_name(span) for span in spans])[codes], table.frame.index), mid_year
-    for words in () if given else (sheet.name, sheet.title, sheet.file_name):
-        if len(named := set(re.findall(r"mid[- _]?(?:year[- _]?)?(\d{4})", words.lower()))) == 1:
-            return pd.Series(named.pop(), table.frame.index), True
-    if given is None:
-        raise InputError(f"{table.source} does not say which year it is for. Give it, as in --years 2020.")
-    return pd.Series(_period_name(given), table.frame.index), False
-
-
-def _period_name(span: Span) -> str:
-    return str(span[0]) if span[0] == span[1] else band_name(span)
-
-
-def _named_sex(words: str) -> str | None:
-    named = [
-        sex
-        for sex, pattern in _SEX_WORDS.items()
-        if re.search(rf"(?<![a-z])({pattern})(?![a-z])", words.lower())
-    ]
-    return named[0] if len(named) == 1 else None
+        return pd.Series(np.array([Period(span).name for span in spans])[codes], table.frame.index), mid_year
+    period = stated_period(sheet)
+    return period and (pd.Series(period.name, table.frame.index), period.mid_year)
 
 
 def _row_sexes(sheet: Sheet, table: Table) -> pd.Series:
     if (heading := table.find("sex", ["gender"])) is None:
-        return pd.Series(_named_sex(sheet.name) or _named_sex(sheet.title) or PERSONS, table.frame.index)
-    everyone = tidy(table.frame[heading]).str.lower().isin(["persons", "all", "total", "both"])
+        return pd.Series(stated_sex(sheet) or PERSONS, table.frame.index)
+    everyone = tidy(table.frame[heading]).str.lower().isin(["persons", "all", "all persons", "total", "both"])
     sexes = table.sexes(heading, lenient=True).mask(everyone, PERSONS)
     table.refuse(heading, sexes.isna(), "is not a sex (male, female, M, F, 1, 2 or persons). Correct it.")
     return sexes
@@ -158,13 +158,27 @@ def _wide(sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, band
     measure = _measure(sheet, counts, bands)
     by_sex: dict[str | None, list[str]] = {}
     for name in bands:
-        by_sex.setdefault(_named_sex(name), []).append(name)
+        by_sex.setdefault(named_sex(name), []).append(name)
+    _check_rows(sheet, table, areas, periods, measure, list(bands))
     for sex, names in by_sex.items():
         closed = _closed([bands[name] for name in names], table.source)
         grid = counts[names].set_axis([band_name(band) for band in closed], axis="columns")
         sexes = _row_sexes(sheet, table) if sex is None else pd.Series(sex, table.frame.index)
         for (period, whose), rows in grid.groupby([periods, sexes]):
             yield measure, period, whose, rows.set_axis(pd.Index(areas[rows.index], name="area"))
+
+
+def _check_rows(
+    sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, measure: str, values: list[str]
+) -> None:
+    """ONS lists the deaths of the odd LSOA that straddles two districts under each, to be summed."""
+    keys = pd.DataFrame({"area": areas, "period": periods, "sex": _row_sexes(sheet, table)})
+    districts = sheet.code_columns["district"] or [
+        heading for heading in table.frame if re.search("authority|district", heading.lower())
+    ]
+    if measure == "deaths" and districts:
+        keys["district"] = sheet.codes(districts[0])
+    refuse_repeats(table, str(areas.name), keys, "area, year and sex", values)
 
 
 def _long(sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, values: dict[str, str]) -> Grids:
@@ -183,7 +197,7 @@ def _long(sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, valu
     everywhere, every_age = pd.Index(areas.unique(), name="area"), ages.unique()
     cells = pd.DataFrame({"area": areas, "age": ages, "period": periods, "sex": _row_sexes(sheet, table)})
     # ONS's wide files split two LSOAs between districts, but its long ones have no reason to repeat a cell.
-    table.refuse(str(areas.name), cells.duplicated(), "is there twice for one year, sex and age. Remove one.")
+    refuse_repeats(table, str(areas.name), cells, "area, year, sex and age", values.values())
     for measure, name in values.items():
         for (period, sex), rows in cells.assign(count=table.amounts(name).astype("float32")).groupby(
             ["period", "sex"]
@@ -193,13 +207,20 @@ def _long(sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, valu
             yield measure, period, sex, grid.reindex(index=everywhere, columns=every_age).fillna(0)
 
 
-def _measure(sheet: Sheet, counts: pd.DataFrame, bands: dict[str, Span]) -> str:
-    for words in (sheet.name, sheet.title, sheet.file_name):
+def stated_measure(sheet: Sheet) -> str | None:
+    """deaths or population, if the words around a table say which."""
+    for words in sheet.words:
         deaths, people = (
             re.search(pattern, words.lower()) for pattern in ("death", "population|sape|estimate")
         )
         if bool(deaths) != bool(people):
             return "deaths" if deaths else "population"
+    return None
+
+
+def _measure(sheet: Sheet, counts: pd.DataFrame, bands: dict[str, Span]) -> str:
+    if stated := stated_measure(sheet):
+        return stated
     # Most deaths are after 65, and most people are younger.
     older = counts[[name for name, band in bands.items() if band[0] >= 65]].to_numpy().sum()
     share = older / max(counts.to_numpy().sum(), 1)
@@ -225,12 +246,6 @@ def _closed(bands: list[Span], source: str) -> list[Span]:
     return closed
 
 
-def _summed(grid: pd.DataFrame, measure: str, source: str) -> pd.DataFrame:
-    """ONS lists the deaths of an LSOA that straddles two districts under each."""
-    repeats = grid.index[grid.index.duplicated()]
-    if len(repeats) > (measure == "deaths") * max(2, len(grid) // 1000):
-        raise InputError(
-            f"{source} has {listing(repeats.unique())} twice for one year and sex. Remove the repeats."
-        )
+def _summed(grid: pd.DataFrame) -> pd.DataFrame:
     ordered = sorted(grid.columns, key=lambda name: int(name.partition("-")[0]))
     return grid[ordered].groupby("area").sum().rename_axis(columns=None)

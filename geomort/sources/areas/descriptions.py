@@ -1,17 +1,19 @@
-"""Tables that describe areas: lookups, centroids, rural-urban classes, and a user's own covariates."""
+"""Tables that describe areas: lookups, names, centroids and rural-urban classes."""
 
 import re
 
-import numpy as np
 import pandas as pd
 
-from geomort.errors import InputError, listing, warn
-from geomort.nations import ENGLAND
-from geomort.sources.areas.sheets import Part, Sheet
-from geomort.sources.areas.vintage import LEVEL_NAMES, LOOKUP, PATTERNS
-from geomort.tables.numbers import parse_numbers
+from geomort.errors import InputError
+from geomort.nations import ENGLAND, NORTHERN_IRELAND, WALES
+from geomort.sources.areas.covariates import covariate_parts
+from geomort.sources.areas.sheets import Part, Sheet, left_out_note, with_note
+from geomort.sources.areas.vintage import LOOKUP, PATTERNS
 from geomort.tables.table import Table
-from geomort.tables.text import heading_key, is_blank, tidy
+from geomort.tables.text import heading_key, tidy
+
+BRITISH_GRID, IRISH_GRID = 27700, 29903
+UK_LATITUDES, UK_LONGITUDES = (49, 61.5), (-9, 2.5)
 
 _REGION_NAMES = {
     **{f"e1200000{number}": name for number, name in enumerate(ENGLAND.regions, start=1)},
@@ -21,13 +23,30 @@ _REGION_NAMES = {
 _HEADINGS = {
     "district_name": r"(lad|la)(\d\d)?(nm|name)|(localauthority(district)?|district)name(\d{4})?",
     "region": r"(rgn|gor)(\d\d)?(cd|nm)?|region(code|name)?",
-    "rural_urban": r"ruc(\d\d)?(cd|ind|code)?|ruralurban(classification(\d{4})?)?(code)?",
+    "rural_urban": r"ruc(\d\d)?(cd|ind|code|nm)?|ruralurban(class(ification)?(\d{4})?)?(code|name)?",
     "change": r"chgind|chngind|change",
     "x": r"x|(pwc)?eastings?|long?|longitude",
     "y": r"y|(pwc)?northings?|lat|latitude",
 }
-_NOT_COVARIATES = r"fid|objectid\d*|id|index|shape.*|bng[en]|column\d+|unnamed\d+|year|(lac|s?oac)(\d\d)?cd"
 _RURAL_URBAN = r"[A-F][12]|(U|RL|RS)[NF]1"
+_CLASSES_OF_2011 = {
+    "urbanmajorconurbation": "A",
+    "urbanminorconurbation": "B",
+    "urbancityandtown": "C",
+    "ruraltownandfringe": "D",
+    "ruralvillage": "E",
+    "ruralvillageanddispersed": "E",
+    "ruralhamletsandisolateddwellings": "F",
+}
+_CLASS_CODES = {
+    **{name: f"{letter}1" for name, letter in _CLASSES_OF_2011.items()},
+    **{f"{name}inasparsesetting": f"{letter}2" for name, letter in _CLASSES_OF_2011.items()},
+    **{
+        f"{size}{reach}amajortownorcity": f"{letters}{reach[0].upper()}1"
+        for size, letters in {"urban": "U", "largerrural": "RL", "smallerrural": "RS"}.items()
+        for reach in ("nearerto", "furtherfrom")
+    },
+}
 _FULL_LOOKUP = 30_000
 
 
@@ -40,8 +59,11 @@ def area_parts(sheet: Sheet) -> list[Part]:
     table, areas, level = sheet.by_area(*finest)
     parts = describe_areas(sheet, table, areas, level) if level.startswith("lsoa") else []
     if _find(table, r"oa(\d\d)?(cd)?") is None:
-        parts += _covariate_parts(table, areas, level)
-    return parts
+        described = [
+            name for name in table.frame if re.fullmatch("|".join(_HEADINGS.values()), heading_key(name))
+        ]
+        parts += covariate_parts(table.without(described), areas, level)
+    return with_note(parts, left_out_note(sheet.codes(finest[1]).drop(areas.index)))
 
 
 def _find(table: Table, pattern: str) -> str | None:
@@ -53,7 +75,7 @@ def describe_areas(sheet: Sheet, table: Table, areas: pd.Series, level: str) -> 
     census = level[-2:]
     headings = {
         "name": _find(table, rf"lsoa({census}|20{census})?(nm|name)(20{census})?"),
-        **{name: _find(table, _HEADINGS[name]) for name in ("district_name", "region", "rural_urban")},
+        **{name: _find(table, _HEADINGS[name]) for name in ("district_name", "region")},
     }
     columns = {name: tidy(table.frame[heading]) for name, heading in headings.items() if heading}
     other_census = "21" if census == "11" else "11"
@@ -66,13 +88,10 @@ def describe_areas(sheet: Sheet, table: Table, areas: pd.Series, level: str) -> 
             columns[kind] = codes.where(codes.str.fullmatch(PATTERNS[kind]))
     if "region" in columns:
         columns["region"] = columns["region"].str.lower().map(_REGION_NAMES).astype("str")
-    if heading := headings["rural_urban"]:
-        classes = columns["rural_urban"] = columns["rural_urban"].str.upper()
-        wrong = classes.notna() & ~classes.str.fullmatch(_RURAL_URBAN)
-        table.refuse(heading, wrong, "is not a rural-urban class such as C1 or UN1. Correct it.")
+    columns |= _classes(table, areas)
     # A table exported from boundaries has geometric centres, which are not where people live.
     if _find(table, "shape.*") is None:
-        columns |= _centroids(table)
+        columns |= _centroids(table, areas)
     if not columns:
         return []
     groups = pd.DataFrame(columns).groupby(areas.rename("area"))
@@ -81,7 +100,24 @@ def describe_areas(sheet: Sheet, table: Table, areas: pd.Series, level: str) -> 
     return [Part(f"areas_{level}", described.reset_index(), f"20{census}")] if described.size else []
 
 
-def _centroids(table: Table) -> dict[str, pd.Series]:
+def _classes(table: Table, areas: pd.Series) -> dict[str, pd.Series]:
+    """ONS's rural-urban classes, from their codes or their names. Other nations class areas differently."""
+    headings = [name for name in table.frame if re.fullmatch(_HEADINGS["rural_urban"], heading_key(name))]
+    faults = {}
+    for heading in headings:
+        given = tidy(table.frame[heading]).where(ENGLAND.holds(areas) | WALES.holds(areas))
+        codes = {text: _CLASS_CODES.get(heading_key(text), text.upper()) for text in given.dropna().unique()}
+        classes = given.map(codes).astype("str")
+        faults[heading] = classes.notna() & ~classes.str.fullmatch(_RURAL_URBAN)
+        if not faults[heading].any():
+            return {"rural_urban": classes}
+    for heading, wrong in faults.items():
+        remedy = f'Correct it, or add --ignore "{heading}".'
+        table.refuse(heading, wrong, f"is not a rural-urban class such as C1 or UN1. {remedy}")
+    return {}
+
+
+def _centroids(table: Table, areas: pd.Series) -> dict[str, pd.Series]:
     across, up = _find(table, _HEADINGS["x"]), _find(table, _HEADINGS["y"])
     if across is None or up is None:
         return {}
@@ -89,12 +125,12 @@ def _centroids(table: Table) -> dict[str, pd.Series]:
     if latitude.abs().median() > 90:
         from pyproj import Transformer
 
-        degrees = Transformer.from_crs("EPSG:27700", "EPSG:4326", always_xy=True).transform(
-            longitude, latitude
-        )
-        longitude, latitude = (pd.Series(np.asarray(values), table.frame.index) for values in degrees)
-    outside = ~(latitude.between(49.8, 56) & longitude.between(-6.5, 2))
-    table.refuse(up, outside, f"with its {across} is not in England or Wales. Give degrees or grid metres.")
+        irish = NORTHERN_IRELAND.holds(areas)
+        for grid, rows in ((BRITISH_GRID, ~irish), (IRISH_GRID, irish)):
+            to_degrees = Transformer.from_crs(grid, 4326, always_xy=True)
+            longitude[rows], latitude[rows] = to_degrees.transform(longitude[rows], latitude[rows])
+    outside = ~(latitude.between(*UK_LATITUDES) & longitude.between(*UK_LONGITUDES))
+    table.refuse(up, outside, f"with its {across} is not in the UK. Give degrees or grid metres.")
     return {"latitude": latitude, "longitude": longitude}
 
 
@@ -115,27 +151,3 @@ def _lookup_parts(sheet: Sheet) -> list[Part]:
             "merged. Add ONS's exact-fit lookup from 2011 to 2021 LSOAs instead."
         )
     return [Part(LOOKUP, pairs, "2011 to 2021"), *describe_areas(sheet, table, new, "lsoa21")]
-
-
-def _covariate_parts(table: Table, areas: pd.Series, level: str) -> list[Part]:
-    reserved = "|".join([*_HEADINGS.values(), _NOT_COVARIATES])
-    columns, wordy = {}, []
-    for heading, cells in table.frame.items():
-        if re.fullmatch(reserved, heading_key(heading)) or cells.dtype == object:
-            continue
-        filled = cells[~is_blank(cells)]
-        if (parse_numbers(filled).notna() | parse_numbers(filled, ",").notna()).mean() >= 0.5:
-            name = re.sub(r"\W+", "_", heading.lower()).strip("_")
-            if name in columns or name in ("area", "expected", "stratum"):
-                raise InputError(f"{table.source}: a covariate cannot be called {name!r}. Use --rename.")
-            columns[name] = table.numbers(heading, blank=True)
-        elif heading != areas.name and not re.search(
-            r"(cd|nm|nmw|code|name|id|soa)\d*$", heading_key(heading)
-        ):
-            wordy.append(heading)
-    if not columns:
-        return []
-    table.refuse(str(areas.name), areas.duplicated(), "is there twice. Give one row for each area.")
-    if wordy:
-        warn(f"{table.source}: covariates must be numbers, so left out {listing(wordy)}.")
-    return [Part(f"covariates_{level}", pd.DataFrame({"area": areas, **columns}), LEVEL_NAMES[level])]

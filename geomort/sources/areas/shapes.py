@@ -1,6 +1,7 @@
 """Boundaries and centroids in map formats: GeoJSON, GeoPackage, shapefile and GeoParquet."""
 
 import io
+import re
 import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -10,9 +11,17 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from geomort.errors import InputError
-from geomort.sources.areas.descriptions import area_parts
-from geomort.sources.areas.sheets import Part, Sheet
+from geomort.nations import NORTHERN_IRELAND
+from geomort.sources.areas.descriptions import (
+    BRITISH_GRID,
+    IRISH_GRID,
+    UK_LATITUDES,
+    UK_LONGITUDES,
+    area_parts,
+)
+from geomort.sources.areas.sheets import Part, Sheet, with_note
 from geomort.sources.contents import Member
+from geomort.sources.repeats import refuse_repeats
 from geomort.tables.table import Table
 from geomort.tables.text import heading_key
 
@@ -20,7 +29,8 @@ if TYPE_CHECKING:
     import geopandas as gpd
 
 _SHAPEFILE, _GEOPACKAGE, _PARQUET = b"\x00\x00\x27\x0a", b"SQLite format", b"PAR1"
-_COORDINATES = {"x", "y", "lat", "long", "latitude", "longitude"}
+# What a layer says of its own geometry. A polygon's centre is not where its people live.
+_GEOMETRIC = r"[xy]|lat(itude)?|long?(itude)?|(east|north)ings?|(st|shape)?(area|len\w*|perimeter)(shape)?"
 
 
 def is_map(content: bytes) -> bool:
@@ -35,28 +45,42 @@ def is_map(content: bytes) -> bool:
     )
 
 
-def shape_parts(member: Member, content: bytes) -> list[Part]:
-    """Polygons are boundaries, points are centroids, and features with no shape are a plain table."""
+def read_shapes(member: Member, content: bytes) -> tuple[Table, "gpd.GeoSeries"]:
+    """A layer's attributes and its shapes, numbered from 1."""
     features = _read(member, content)
     features.index = pd.RangeIndex(1, len(features) + 1)
     attributes = pd.DataFrame(features.drop(columns=features.geometry.name))
-    sheet = Sheet(Table(attributes, member.source), file_name=member.place.name)
-    if features.geometry.isna().all():
-        return area_parts(sheet)
-    if not sheet.code_columns["lsoa"]:
+    return Table(attributes, member.source), features.geometry
+
+
+def shape_parts(layer: Sheet, shapes: "gpd.GeoSeries") -> list[Part]:
+    """LSOAs' polygons are boundaries and their points centroids. The attributes are a table by area."""
+    if shapes.isna().all():
+        return area_parts(layer)
+    if (finest := layer.finest()) is None:
         return []
-    shapes = _in_degrees(features.geometry, member.source)
+    geometric = [
+        heading
+        for heading in layer.table.frame
+        if re.fullmatch(_GEOMETRIC, heading_key(heading)) and heading != finest[1]
+    ]
+    attributes = layer.table.without(geometric)
+    if finest[0] != "lsoa":
+        parts = area_parts(replace(layer, table=attributes))
+        return with_note(parts, "Only the attributes are kept: the store holds the shapes of LSOAs alone.")
+    table, areas, level = layer.by_area(*finest)
+    grid = IRISH_GRID if NORTHERN_IRELAND.holds(areas).all() else BRITISH_GRID
+    shapes = _in_degrees(shapes, grid, table.source)
     if (shapes.geom_type == "Point").all():
-        kept = [name for name in attributes if heading_key(name) not in _COORDINATES]
-        located = attributes[kept].assign(longitude=shapes.x, latitude=shapes.y)
-        return area_parts(replace(sheet, table=Table(located, member.source)))
-    table, areas, level = sheet.by_area("lsoa", sheet.code_columns["lsoa"][0])
+        located = attributes.frame.assign(longitude=shapes.x, latitude=shapes.y)
+        return area_parts(replace(layer, table=replace(attributes, frame=located)))
     shapes = shapes[areas.index]
-    table.refuse(str(areas.name), areas.duplicated(), "is there twice. Give one shape for each area.")
+    refuse_repeats(table, finest[1], areas.to_frame(), "area")
     polygons = shapes.geom_type.isin(["Polygon", "MultiPolygon"])
-    table.refuse(str(areas.name), ~polygons, "has no polygon. Download the boundaries again.")
+    table.refuse(finest[1], ~polygons, "has no polygon. Download the boundaries again.")
     frame = pd.DataFrame({"area": areas, "geometry": shapes.force_2d().to_wkb()})
-    return [Part(f"boundaries_{level}", frame, f"20{level[-2:]}")]
+    boundaries = Part(f"boundaries_{level}", frame, f"20{level[-2:]}")
+    return [boundaries, *area_parts(replace(layer, table=attributes))]
 
 
 def _read(member: Member, content: bytes) -> "gpd.GeoDataFrame":
@@ -78,13 +102,16 @@ def _read(member: Member, content: bytes) -> "gpd.GeoDataFrame":
     return features if "geometry" in features else gpd.GeoDataFrame(features, geometry=[None] * len(features))
 
 
-def _in_degrees(shapes: "gpd.GeoSeries", source: str) -> "gpd.GeoSeries":
+def _in_degrees(shapes: "gpd.GeoSeries", grid: int, source: str) -> "gpd.GeoSeries":
     """ONS's downloads are sometimes in grid metres though labelled as degrees, so trust the numbers."""
     in_metres = abs(shapes.total_bounds).max() > 360
     if shapes.crs is None or shapes.crs.is_projected != in_metres:
-        shapes = shapes.set_crs(27700 if in_metres else 4326, allow_override=True)
+        shapes = shapes.set_crs(grid if in_metres else 4326, allow_override=True)
     shapes = shapes.to_crs(4326)
     west, south, east, north = shapes.total_bounds
-    if not (-9 < west <= east < 2.5 and 49 < south <= north < 61.5):
-        raise InputError(f"{source} has shapes outside Britain. Save it in EPSG:4326 or EPSG:27700.")
+    if not (
+        UK_LONGITUDES[0] < west <= east < UK_LONGITUDES[1]
+        and UK_LATITUDES[0] < south <= north < UK_LATITUDES[1]
+    ):
+        raise InputError(f"{source} has shapes outside the UK. Save it in EPSG:4326 or EPSG:27700.")
     return shapes

@@ -1,13 +1,13 @@
 """The tables in an official file, with the words around them, and their columns of area codes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
-from geomort.errors import counted, warn
+from geomort.errors import counted, listing, warn
 from geomort.sources.areas.vintage import PATTERNS, area_level
 from geomort.tables.files import to_utf8
 from geomort.tables.layout import HEADER_SEARCH_ROWS, check_rows
@@ -16,7 +16,7 @@ from geomort.tables.table import Table
 from geomort.tables.text import tidy
 from geomort.tables.workbook import Workbook, is_workbook
 
-_ANY_CODE = re.compile(r"[A-Z]\d{8}|95[A-Z]{2}\d\d[A-Z]\d")
+ANY_CODE = re.compile(r"[A-Z]\d{8}|95[A-Z]{2}\d\d[A-Z]\d")
 _HEADINGS = [
     *(
         "area",
@@ -45,6 +45,19 @@ class Part:
     """A sentence for the user: what the file was taken for, or what of it was left out."""
 
 
+def with_note(parts: list[Part], *sentences: str) -> list[Part]:
+    """The parts, with the sentences added to the first one's note."""
+    noted = [replace(part, note=" ".join(filter(None, [*sentences, part.note]))) for part in parts[:1]]
+    return noted + parts[1:]
+
+
+def left_out_note(codes: pd.Series) -> str:
+    """A note on the rows with these codes, which are of another kind of area than the rest."""
+    if (codes := codes.dropna()).empty:
+        return ""
+    return f"Left out {counted(len(codes), 'row')} for larger or other areas: {listing(codes.unique(), 3)}."
+
+
 @dataclass(frozen=True)
 class Sheet:
     """A table, and the words that may say what it is, each of which may be empty."""
@@ -53,6 +66,14 @@ class Sheet:
     name: str = ""
     title: str = ""
     file_name: str = ""
+    folders: Sequence[str] = ()
+    """Those that the file is in, within the folder or zip that the user gave."""
+    all_sheets: Sequence[str] = ()
+
+    @property
+    def words(self) -> list[str]:
+        """Nearest to the table first."""
+        return [self.name, self.title, self.file_name, *reversed(self.folders)]
 
     @cached_property
     def code_columns(self) -> dict[str, list[str]]:
@@ -61,9 +82,9 @@ class Sheet:
         for heading, cells in self.table.frame.iloc[:: 1 + len(self.table) // _SAMPLE_ROWS].items():
             if pd.api.types.is_numeric_dtype(cells):
                 continue
-            codes = tidy(cells).dropna().str.upper()
+            codes = _as_codes(cells).dropna()
             kind = next((kind for kind, code in PATTERNS.items() if codes.str.fullmatch(code).any()), None)
-            if kind and codes.str.fullmatch(_ANY_CODE.pattern).mean() >= 0.5:
+            if kind and codes.str.fullmatch(ANY_CODE.pattern).mean() >= 0.5:
                 found[kind].append(str(heading))
         return found
 
@@ -72,40 +93,48 @@ class Sheet:
         return next(((kind, found[0]) for kind, found in self.code_columns.items() if found), None)
 
     def codes(self, heading: str) -> pd.Series:
-        return tidy(self.table.frame[heading]).str.upper()
+        return _as_codes(self.table.frame[heading])
 
     def by_area(self, kind: str, heading: str) -> tuple[Table, pd.Series, str]:
-        """The rows for English and Welsh areas, with their codes and level.
+        """The rows for one kind of area, with their codes and level.
 
-        Rows for larger areas and other countries are passed over, and anything else is refused.
+        Rows for other kinds of area are passed over, and anything else is refused.
         """
         codes = self.codes(heading)
         wanted = codes.str.fullmatch(PATTERNS[kind])
         if not wanted.all():
-            wrong = codes.notna() & ~codes.str.fullmatch(_ANY_CODE.pattern)
+            wrong = codes.notna() & ~codes.str.fullmatch(ANY_CODE.pattern)
             self.table.refuse(heading, wrong, "is not an area code. Correct it or remove the row.")
             if blank := int(codes.isna().sum()):
                 first = codes.index[codes.isna()][0]
                 warn(f"{self.table.source}: left out {counted(blank, 'row')} with no code, from row {first}.")
         # The year in a district's heading, or in a sheet's name, is not the year of a census.
         said = re.search(rf"{kind}(?:[\W_]|code)*(?:20)?(11|21)(?!\d)", f"{heading} {self.name}".lower())
+        said = said or re.match(r"20(11|21) super output area", heading.lower())
         level = area_level(codes[wanted], census=said[1] if said else None, source=self.table.source)
         assert level is not None
         return replace(self.table, frame=self.table.frame[wanted]), codes[wanted], level
 
 
-def sheets(content: bytes, source: str, file_name: str, only: str | None = None) -> Iterator[Sheet]:
-    """Each worksheet that has area codes, or else the file's one table."""
-    found = False
-    if is_workbook(content):
-        book = Workbook(content, source)
-        for name in [only] if only else book.sheet_names:
-            if sheet := _worksheet(book.cells(name), f"{source}, sheet {name}"):
-                found = True
-                yield replace(sheet, name=name, file_name=file_name)
-    if not found:
-        table = parse_table(content, source, _HEADINGS, only)
-        yield Sheet(table, title=_title(content, table), file_name=file_name)
+def _as_codes(cells: pd.Series) -> pd.Series:
+    """Nomis writes an area as "E01000001 : City of London 001A"."""
+    codes = tidy(cells).str.upper()
+    if codes.str.contains(":", regex=False).any():
+        return codes.str.replace(rf"^({ANY_CODE.pattern}) ?:.*", r"\1", regex=True)
+    return codes
+
+
+def worksheets(book: Workbook, only: str | None = None) -> Iterator[Sheet]:
+    """Each worksheet that has area codes."""
+    for name in [only] if only else book.sheet_names:
+        if sheet := _worksheet(book.cells(name), f"{book.source}, sheet {name}"):
+            yield replace(sheet, name=name, all_sheets=book.sheet_names)
+
+
+def single_sheet(content: bytes, source: str, only: str | None = None, headings: Sequence[str] = ()) -> Sheet:
+    """A file's one table, as the general reader finds it with the help of `headings`."""
+    table = parse_table(content, source, [*_HEADINGS, *headings], only)
+    return Sheet(table, title=_title(content, table))
 
 
 def _title(content: bytes, table: Table) -> str:
@@ -143,4 +172,6 @@ def _filled(row: list[object]) -> int:
 
 
 def _has_code(row: list[object]) -> bool:
-    return any(isinstance(cell, str) and _ANY_CODE.fullmatch(cell.strip().upper()) for cell in row)
+    return any(
+        isinstance(cell, str) and ANY_CODE.fullmatch(cell.partition(":")[0].strip().upper()) for cell in row
+    )
