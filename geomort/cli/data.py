@@ -14,21 +14,27 @@ if TYPE_CHECKING:
 
 
 def add_command(
-    files: Annotated[list[Path], typer.Argument(help="Official files, zips or folders, as published.")],
-    years: Annotated[str | None, typer.Option(help="The year or years of a file that does not say.")] = None,
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILES...", help="Official files, zips or folders, as published.")
+    ],
+    years: Annotated[
+        str | None,
+        typer.Option(metavar="YEARS", help="For deaths or population that state no year: 2019, or 2013-15."),
+    ] = None,
     rename: options.Rename = None,
+    ignore: options.Ignore = None,
     sheet: options.Sheet = None,
     as_json: options.Json = False,
 ) -> None:
     """Add files to the store. Each is recognised by its content."""
     from geomort.sources.adding import add_data
-    from geomort.tables.ranges import parse_years
 
     with progress_bars() as progress:
         added = add_data(
             files,
-            years=parse_years(years) if years else None,
+            years=years or None,
             rename=options.renames(rename),
+            ignore=ignore or (),
             sheet=sheet,
             progress=progress,
         )
@@ -38,15 +44,23 @@ def add_command(
 def fetch_command(
     names: Annotated[
         list[str] | None,
-        typer.Argument(help="As in geomort data list. By default the IMD, lookups, centroids and classes."),
+        typer.Argument(
+            metavar="[NAMES]...",
+            help="As in geomort data list. By default the IMD, lookups, centroids and classes.",
+        ),
     ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Download data from its publishers into the store."""
-    from geomort.sources.fetch import fetch_data
+    from geomort.sources.fetch import FetchError, fetch_data
 
-    with progress_bars() as progress:
-        added = fetch_data(names or (), progress=progress)
+    try:
+        with progress_bars() as progress:
+            added = fetch_data(names or (), progress=progress)
+    except FetchError as error:
+        if error.added:
+            _show_added(error.added, as_json, failed=list(error.failed))
+        raise
     _show_added(added, as_json)
 
 
@@ -62,7 +76,8 @@ def list_command(as_json: options.Json = False) -> None:
     show(summary, f"The store is in {store.folder}.", *inventory_blocks(found), as_json=as_json)
 
 
-def _show_added(added: "list[Added]", as_json: bool) -> None:
-    from geomort.views.store_text import added_table
+def _show_added(added: "list[Added]", as_json: bool, **more: object) -> None:
+    from geomort.views.store_text import added_notes, added_table
 
-    show({"added": [asdict(part) for part in added]}, added_table(added), as_json=as_json)
+    summary = {"added": [asdict(part) for part in added], **more}
+    show(summary, added_table(added), *added_notes(added), as_json=as_json)

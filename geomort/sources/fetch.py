@@ -1,150 +1,117 @@
 """Download official data and add it to the store. Nothing is kept of a download that fails."""
 
-import http.client
 import json
+import os
+import re
 import tempfile
-import time
-import urllib.error
-import urllib.request
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
-from urllib.parse import urlencode
+
+import requests
 
 from geomort.errors import InputError, listing
 from geomort.progress import Progress, silent
-from geomort.sources.adding import Added, add_data
+from geomort.sources import arcgis
+from geomort.sources.adding import Added, add_in_turn
 from geomort.sources.publishers import DOWNLOADS, Download
 from geomort.sources.store import Store
-
-PAUSES = (1.0, 4.0)
-"""Seconds to wait before each further attempt."""
-MAX_BYTES = 4 * 1024**3
-
-_TIMEOUT = 30
-_PIECE = 1024**2
-_MOST_FEATURES = 500_000
-_TRY_AGAIN = {408, 429}
-
-Result = TypeVar("Result")
+from geomort.sources.web import DownloadFailed, open_session, save
 
 
-class _Incomplete(OSError):
-    """A reply that is cut short or reports a fault of its own."""
+class FetchError(InputError):
+    """Some downloads failed. `failed` has the message for each, and `added` what the others gave."""
+
+    def __init__(self, failed: dict[str, str], added: list[Added]) -> None:
+        others = [f"The rest was added: {listing(dict.fromkeys(part.dataset for part in added))}."]
+        super().__init__("\n".join([*failed.values(), *(others if added else [])]))
+        self.failed, self.added = failed, added
 
 
 def fetch_data(
-    names: Sequence[str] = (),
+    names: str | Sequence[str] = (),
     *,
     store: Store | None = None,
     downloads: Mapping[str, Download] | None = None,
     progress: Progress = silent,
 ) -> list[Added]:
-    """Each named dataset, whole or not at all. By default the small ones that most users need."""
+    """Download datasets from their publishers into the store, each whole or not at all.
+
+    Args:
+        names: One or more of the missing datasets in `list_data`. By default the small ones that most
+            users need: the Indices of Deprivation, the lookup between censuses, centroids and classes.
+        store: Where to keep them. By default the folder in GEOMORT_DATA, or else the user's data folder.
+        downloads: The addresses for each name, to use a mirror. By default the publishers' own.
+        progress: Called with a task's name, the bytes or rows done, and the total.
+
+    Returns:
+        What each file gave to each dataset, as `add_data` does.
+
+    Raises:
+        InputError: If any failed, once all have been tried. It names a page to download each from.
+
+    Example:
+        >>> geomort.fetch_data("imd_2031")
+        Traceback (most recent call last):
+        geomort.errors.InputError: There is no download called imd_2031. Choose from imd_2015, ...
+    """
     downloads = downloads or DOWNLOADS
-    if unknown := [name for name in names if name not in downloads]:
+    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    if unknown := [name for name in wanted if name not in downloads]:
         raise InputError(
             f"There is no download called {listing(unknown)}. Choose from {', '.join(downloads)}."
         )
     added: list[Added] = []
-    for name in names or [name for name, download in downloads.items() if download.by_default]:
-        with tempfile.TemporaryDirectory(prefix="geomort-") as folder:
-            files = [
-                _download(address, name, Path(folder), progress) for address in downloads[name].addresses
-            ]
+    failed = {}
+    with open_session() as session:
+        for name in wanted or [name for name, download in downloads.items() if download.by_default]:
             try:
-                added += add_data(files, store=store, progress=progress)
-            except InputError as error:
-                reason = str(error).replace(f"{folder}/", "").rstrip(".")
-                raise _failure(listing(downloads[name].addresses), reason) from error
+                added += _fetch(session, name, downloads[name], store, progress)
+            except DownloadFailed as error:
+                failed[name] = _advice(name, downloads[name], str(error))
+    if failed:
+        raise FetchError(failed, added)
     return added
 
 
-def _download(address: str, name: str, folder: Path, progress: Progress) -> Path:
-    report = partial(progress, f"Downloading {name}")
-    if address.endswith("/FeatureServer/0"):
-        file = folder / f"{name}.geojson"
-        file.write_text(json.dumps({"type": "FeatureCollection", "features": _features(address, report)}))
-    else:
-        last_part = address.rpartition("/")[2]
-        file = folder / (last_part if "." in last_part else f"{name}.zip")
-        _retrying(address, partial(_save, address, file, report))
-    return file
-
-
-def _retrying(address: str, attempt: Callable[[], Result]) -> Result:
-    for pause in (*PAUSES, None):
-        try:
-            return attempt()
-        except (OSError, http.client.HTTPException, json.JSONDecodeError) as error:
-            refused = (
-                isinstance(error, urllib.error.HTTPError)
-                and error.code < 500
-                and error.code not in _TRY_AGAIN
-            )
-            if pause is None or refused:
-                raise _failure(address, str(error)) from error
-            time.sleep(pause)
-    raise AssertionError
-
-
-def _failure(address: str, reason: str) -> InputError:
-    return InputError(
-        f"Could not fetch {address}: {reason}. Nothing of it was kept. Download the data in a browser, "
+def _advice(name: str, download: Download, reason: str) -> str:
+    return (
+        f"Could not fetch {name}: {reason}. Nothing of it was kept. In a browser, download "
+        f'"{download.description}" from {download.page or " and ".join(download.addresses)} '
         "and then run geomort data add on the file."
     )
 
 
-def _open(address: str) -> Any:
-    return urllib.request.urlopen(
-        urllib.request.Request(address, headers={"User-Agent": "geomort"}), None, _TIMEOUT
-    )
+def _fetch(
+    session: requests.Session, name: str, download: Download, store: Store | None, progress: Progress
+) -> list[Added]:
+    with tempfile.TemporaryDirectory(prefix="geomort-", ignore_cleanup_errors=True) as folder:
+        get = partial(_download, session, name, Path(folder), progress)
+        try:
+            files = [get(address) for address in download.addresses]
+        except DownloadFailed:
+            if not download.fallback:
+                raise
+            files = [get(address) for address in download.fallback]
+        try:
+            # In turn, because a later file may revise a year that is in an earlier one.
+            return add_in_turn(files, store=store, progress=progress)
+        except InputError as error:
+            raise DownloadFailed(str(error).replace(folder + os.sep, "").rstrip(".")) from error
 
 
-def _save(address: str, file: Path, report: Callable[[float, float], None]) -> None:
-    with _open(address) as reply, file.open("wb") as out:
-        promised = int(reply.headers.get("Content-Length") or 0)
-        while piece := reply.read(_PIECE):
-            out.write(piece)
-            if max(out.tell(), promised) > MAX_BYTES:
-                raise _failure(address, f"it is over the limit of {MAX_BYTES / 1024**3:g} GB")
-            report(out.tell(), promised)
-        if out.tell() < promised:
-            raise _Incomplete(f"only {out.tell():,} of {promised:,} bytes arrived")
+def _download(session: requests.Session, name: str, folder: Path, progress: Progress, address: str) -> Path:
+    report = partial(progress, f"Downloading {name}")
+    if arcgis.is_layer(address):
+        file = _unused(folder / f"{name}.geojson")
+        file.write_text(json.dumps(arcgis.read_layer(session, address, report)), encoding="utf-8")
+    else:
+        # Windows allows fewer characters in a file's name than an address may have.
+        last_part = re.sub(r"[^\w.-]", "_", address.rpartition("/")[2])
+        file = _unused(folder / (last_part if "." in last_part else f"{name}.zip"))
+        save(session, address, file, report)
+    return file
 
 
-def _ask(address: str, **query: object) -> dict[str, Any]:
-    def attempt() -> dict[str, Any]:
-        with _open(f"{address}?{urlencode(query)}") as reply:
-            answer = json.load(reply)
-        # The service reports its faults with status 200.
-        if not isinstance(answer, dict) or "error" in answer:
-            raise _Incomplete(f"the service answered {str(answer)[:200]}")
-        return answer
-
-    return _retrying(address, attempt)
-
-
-def _features(address: str, report: Callable[[float, float], None]) -> list[object]:
-    layer = _ask(address, f="json")
-    ask = partial(_ask, f"{address}/query", where="1=1")
-    total = ask(returnCountOnly="true", f="json").get("count", 0)
-    features: list[object] = []
-    while len(features) < _MOST_FEATURES:
-        page = ask(
-            outFields="*",
-            outSR=4326,
-            orderByFields=layer.get("objectIdField", "FID"),
-            resultOffset=len(features),
-            resultRecordCount=layer.get("maxRecordCount", 1000),
-            f="geojson",
-        )
-        features += page.get("features", [])
-        report(len(features), total)
-        more = page.get("exceededTransferLimit") or page.get("properties", {}).get("exceededTransferLimit")
-        if not page.get("features") or not (more or len(features) < total):
-            break
-    if not features or len(features) != (total or len(features)) or len(features) >= _MOST_FEATURES:
-        raise _failure(address, f"{len(features):,} of {total:,} rows arrived")
-    return features
+def _unused(file: Path) -> Path:
+    return _unused(file.with_name(f"_{file.name}")) if file.exists() else file

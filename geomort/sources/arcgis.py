@@ -1,0 +1,41 @@
+"""A whole layer of an ArcGIS feature service, which gives it out a page at a time."""
+
+from collections.abc import Callable
+from functools import partial
+
+import requests
+
+from geomort.sources.web import DownloadFailed, get_json
+
+_MOST_FEATURES = 500_000
+
+
+def is_layer(address: str) -> bool:
+    return address.endswith("/FeatureServer/0")
+
+
+def read_layer(
+    session: requests.Session, address: str, report: Callable[[float, float], None]
+) -> dict[str, object]:
+    """The layer as GeoJSON. `report` is given the rows so far and in all."""
+    layer = get_json(session, address, f="json")
+    ask = partial(get_json, session, f"{address}/query", where="1=1")
+    total = ask(returnCountOnly="true", f="json").get("count", 0)
+    features: list[object] = []
+    while len(features) < _MOST_FEATURES:
+        page = ask(
+            outFields="*",
+            outSR=4326,
+            orderByFields=layer.get("objectIdField", "FID"),
+            resultOffset=len(features),
+            resultRecordCount=layer.get("maxRecordCount", 1000),
+            f="geojson",
+        )
+        features += page.get("features", [])
+        report(len(features), total)
+        more = page.get("exceededTransferLimit") or page.get("properties", {}).get("exceededTransferLimit")
+        if not page.get("features") or len(features) >= total > 0 or not (more or total):
+            break
+    if not features or len(features) != (total or len(features)) or len(features) >= _MOST_FEATURES:
+        raise DownloadFailed(f"{len(features):,} of {total:,} rows arrived")
+    return {"type": "FeatureCollection", "features": features}
