@@ -12,7 +12,8 @@ from geomort.life.rates import Span
 from geomort.nations import ENGLAND
 from geomort.sources.areas.counts import PERSONS, Counts, band_name, stored_counts
 from geomort.sources.areas.vintage import LEVEL_NAMES, convert_vintage
-from geomort.sources.national.mortality import BUNDLED_YEAR, load_mortality
+from geomort.sources.national.editions import BUNDLED_TABLES, RELEASED_TABLE
+from geomort.sources.national.mortality import load_mortality
 from geomort.sources.store import Store
 from geomort.tables.ranges import OLDEST_AGE
 from geomort.tables.text import SEXES
@@ -130,13 +131,11 @@ def _against_expected(
     deaths: pd.DataFrame, bands: list[Span], exposures: list[tuple[str, pd.DataFrame]]
 ) -> pd.DataFrame:
     """Within a band of ages, the base table shares the deaths out, so that an older area expects more."""
-    mortality = load_mortality()
+    mortality, year = load_mortality(RELEASED_TABLE), BUNDLED_TABLES[RELEASED_TABLE]
     starts = np.array([first for first, _ in bands])
     weighted = []
     for sex, exposure in exposures:
-        hazards = np.mean(
-            [mortality.by_age(s, BUNDLED_YEAR) for s in ([sex] if sex in SEXES else SEXES)], axis=0
-        )
+        hazards = np.mean([mortality.by_age(s, year) for s in ([sex] if sex in SEXES else SEXES)], axis=0)
         spans = np.array([[int(age) for age in name.split("-")] for name in exposure.columns])
         typical = [hazards[first : min(last, first + 9) + 1].mean() for first, last in spans]
         within = (spans[:, 1:] >= starts) & (spans[:, :1] <= np.array([last for _, last in bands]))

@@ -104,7 +104,7 @@ def test_shortcuts_stay_within_their_tolerance_and_report_their_error(deaths_in_
     areas["deaths"] = random.binomial(areas["deaths"], deaths_in_an_area / 80)
     areas["expected"] *= deaths_in_an_area / 80
     quick, exact = (
-        fit(areas, [*COVARIATES, *"abc"], ["beds"], bandwidth=1.5, exact=exact) for exact in (False, True)
+        fit(areas, [*COVARIATES, *"abc"], ["beds"], bandwidth=2, exact=exact) for exact in (False, True)
     )
     errors = (quick.table / exact.table - 1).abs().quantile(0.99)
     assert errors["f1"] > 1e-6 and errors[["f1", "f2", "risk", "index"]].max() < 5e-4

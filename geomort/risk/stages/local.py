@@ -21,7 +21,7 @@ _CELLS_IN_A_STRATUM = 5000
 _NEIGHBOURS_TO_TRUST_CELLS = 1000
 _FEWEST_FOR_LANDMARKS = 3500
 """With fewer sources than this it is as quick to use every weight."""
-_ROUGH_MISSED, _MOST_MISSED, _MISSED_FOR_ONE_DEATH = 0.6, 0.07, 8e-5
+_ROUGH_MISSED, _MOST_MISSED, _MISSED_TIMES_NOISE = 0.6, 0.07, 1.3e-4
 """How much of its weight the landmarks may miss before an area is summed in full."""
 
 SharedKernels = dict[bytes, LowRank]
@@ -33,13 +33,15 @@ class _Stratum:
     members: np.ndarray
     points: np.ndarray
     moments: np.ndarray
+    noise: float
+    """The standard error of the mean ratio. An error in the weights matters in proportion to it."""
     cells: Cells | None = None
     low_rank: LowRank | None = None
 
     @cached_property
     def sources(self) -> np.ndarray:
         """The points that the kernel is evaluated at: the areas, or their cells' centres."""
-        return self.cells.centres if self.cells else self.points
+        return self.low_rank.sources if self.low_rank else self.points
 
     @cached_property
     def values(self) -> np.ndarray:
@@ -50,7 +52,7 @@ class _Stratum:
         return self.values.astype(np.float32)
 
     def in_full(self) -> "_Stratum":
-        return _Stratum(self.members, self.points, self.moments)
+        return _Stratum(self.members, self.points, self.moments, self.noise)
 
     def sums(
         self,
@@ -114,9 +116,7 @@ class LocalRegression:
     def _missed(self, stratum: _Stratum, *, rough: bool) -> float | None:
         if self.settings.exact:
             return 0 if rough else None
-        # An error in the weights matters in proportion to the noise in the deaths that they weight.
-        deaths = stratum.moments[:, -1 - self.terms].sum()
-        return _ROUGH_MISSED if rough else min(_MOST_MISSED, _MISSED_FOR_ONE_DEATH * np.sqrt(deaths))
+        return _ROUGH_MISSED if rough else min(_MOST_MISSED, _MISSED_TIMES_NOISE / stratum.noise)
 
     def evaluate(self, targets: Targets, *, variance: bool = False) -> Estimates:
         estimates = Estimates.blank(targets)
@@ -188,13 +188,14 @@ class LocalRegression:
 
 def _stratum(sample: Sample, code: int, terms: int, in_cells: bool, kernels: SharedKernels) -> _Stratum:
     members = sample.members(code)
-    points, expected = sample.points[members], sample.expected[members]
-    moments = moments_of(points, sample.deaths[members], expected, terms)
+    points, deaths, expected = sample.points[members], sample.deaths[members], sample.expected[members]
+    noise = np.linalg.norm(deaths - expected * deaths.sum() / expected.sum()) / deaths.sum()
+    stratum = _Stratum(members, points, moments_of(points, deaths, expected, terms), max(float(noise), 1e-9))
     if in_cells and len(members) > 2 * _CELLS_IN_A_STRATUM:
         cells = Cells.around(points, split_labels(points, _CELLS_IN_A_STRATUM), expected)
-        return _Stratum(members, points, moments, cells, LowRank(cells.centres))
+        return replace(stratum, cells=cells, low_rank=LowRank(cells.centres))
     if len(members) < _FEWEST_FOR_LANDMARKS:
-        return _Stratum(members, points, moments)
+        return stratum
     if (key := points.tobytes()) not in kernels:
         kernels[key] = LowRank(points)
-    return _Stratum(members, kernels[key].sources, moments, None, kernels[key])
+    return replace(stratum, low_rank=kernels[key])
