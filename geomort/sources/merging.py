@@ -82,7 +82,9 @@ def _kept_apart(alike: list[Found], warnings: list[str]) -> list[Found]:
 
 
 def _agree(columns: list[pd.Series]) -> bool:
-    return pd.concat(columns).dropna().reset_index().drop_duplicates()["area"].is_unique
+    values = pd.concat(columns).dropna()
+    areas = values.index.tolist()
+    return len(set(zip(areas, values.tolist(), strict=True))) == len(set(areas))
 
 
 def _together(alike: list[Found], warnings: list[str]) -> Part:
@@ -164,8 +166,15 @@ def _joined(old: Part, new: Part) -> Part:
         return replace(new, frame=population_inputs.combine([before, after]))
     if new.dataset == LOOKUP:
         return replace(new, frame=pd.concat([before[~before["lsoa11"].isin(after["lsoa11"])], after]))
-    merged = after.set_index("area").combine_first(before.set_index("area"))
-    return replace(new, frame=merged.reset_index()[list(dict.fromkeys([*before, *after]))])
+    columns = list(dict.fromkeys([*before, *after]))
+    before, after = before.set_index("area"), after.set_index("area")
+    shared = before.columns.intersection(after.columns)
+    pieces = (
+        after[shared].combine_first(before[shared]),
+        before.drop(columns=shared),
+        after.drop(columns=shared),
+    )
+    return replace(new, frame=pd.concat(pieces, axis="columns", sort=True).copy().reset_index()[columns])
 
 
 def _keyed(part: Part) -> pd.DataFrame:

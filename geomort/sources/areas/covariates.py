@@ -57,6 +57,8 @@ def covariate_parts(table: Table, areas: pd.Series, level: str) -> list[Part]:
 
 
 def _holds_numbers(cells: pd.Series) -> bool:
+    if pd.api.types.is_numeric_dtype(cells):
+        return bool(cells.notna().any())
     filled = cells[~is_blank(cells) & ~is_suppressed(cells)]
     return bool((parse_numbers(filled).notna() | parse_numbers(filled, ",").notna()).mean() >= 0.5)
 
