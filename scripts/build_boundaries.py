@@ -9,6 +9,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
 from geomort.geography.boundaries import (
     BEYOND_ENGLAND_FILE,
@@ -91,6 +92,14 @@ def joined(zones: gpd.GeoSeries, england: gpd.GeoSeries) -> gpd.GeoSeries:
     for gap in filter(border.intersects, holes):
         zone = zones[near].boundary.intersection(gap.buffer(1)).length.idxmax()
         zones[zone] = zones[zone].union(gap)
+    corners = shapely.get_coordinates(border)
+
+    def onto_corners(points: np.ndarray) -> np.ndarray:
+        on_border = shapely.dwithin(border, shapely.points(points), 2)
+        points[on_border] = corners[KDTree(corners).query(points[on_border])[1]]
+        return points
+
+    zones[near] = shapely.transform(zones[near].to_numpy(), onto_corners)
     return zones
 
 
