@@ -1,6 +1,8 @@
 """What is known about each nation and its kinds of area. No other code looks inside an area's code."""
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import TYPE_CHECKING
 
 from geomort.errors import InputError
@@ -18,6 +20,8 @@ class Nation:
     """What the nation calls the neighbourhoods that are rated."""
     patterns: dict[str, str]
     """A regular expression for the codes of each kind of area: `lsoa` or its like, `msoa`, `district`."""
+    last_of_2011: dict[str, str]
+    """The last code of each kind in the 2011 census. The next census numbered its new areas on from it."""
     boundary_credit: str
     regions: tuple[str, ...] = ()
 
@@ -47,6 +51,7 @@ ENGLAND = Nation(
     code="E92000001",
     area_noun="LSOA",
     patterns={"lsoa": r"E01\d{6}", "msoa": r"E02\d{6}", "district": r"E0[6-9]\d{6}"},
+    last_of_2011={"lsoa": "E01033768", "msoa": "E02006934"},
     boundary_credit=_ONS_BOUNDARIES,
     regions=NORTH + SOUTH,
 )
@@ -55,6 +60,7 @@ WALES = Nation(
     code="W92000004",
     area_noun="LSOA",
     patterns={"lsoa": r"W01\d{6}", "msoa": r"W02\d{6}", "district": r"W06\d{6}"},
+    last_of_2011={"lsoa": "W01001958", "msoa": "W02000423"},
     boundary_credit=_ONS_BOUNDARIES,
 )
 SCOTLAND = Nation(
@@ -62,6 +68,7 @@ SCOTLAND = Nation(
     code="S92000003",
     area_noun="data zone",
     patterns={"lsoa": r"S01\d{6}", "msoa": r"S02\d{6}", "district": r"S12\d{6}"},
+    last_of_2011={"lsoa": "S01013481", "msoa": "S02002514"},
     boundary_credit=(
         "Scottish boundaries: contains NRS and OS data © Crown copyright and database right 2020, under the "
         "Open Government Licence v3.0. Firths from Natural Earth."
@@ -72,6 +79,7 @@ NORTHERN_IRELAND = Nation(
     code="N92000002",
     area_noun="Super Output Area",
     patterns={"lsoa": r"95[A-Z]{2}\d\d[CSW]\d", "district": r"N09\d{6}"},
+    last_of_2011={},
     boundary_credit=(
         "Northern Irish boundaries: Northern Ireland Statistics and Research Agency, under the Open "
         "Government Licence v3.0."
@@ -80,6 +88,23 @@ NORTHERN_IRELAND = Nation(
 NATIONS = (ENGLAND, WALES, SCOTLAND, NORTHERN_IRELAND)
 UNIONS = {"K02000001": "United Kingdom", "K03000001": "Great Britain", "K04000001": "England and Wales"}
 ALL = "all"
+
+
+def pattern_of(kind: str) -> str:
+    """A regular expression for every nation's codes of one kind: `lsoa`, `msoa` or `district`."""
+    return f"(?:{'|'.join(nation.patterns[kind] for nation in NATIONS if kind in nation.patterns)})"
+
+
+def only_in_2021(codes: "pd.Series", kind: str = "lsoa") -> "pd.Series":
+    """Where a code is of an area that is new since the 2011 census."""
+    lasts = [nation.last_of_2011[kind] for nation in NATIONS if kind in nation.last_of_2011]
+    return reduce(or_, ((codes > last) & codes.str.startswith(last[:3]) for last in lasts))
+
+
+def letters_of(codes: "pd.Series") -> "pd.Series":
+    """The letter of each code's country, islands included. Even the code for "none" has one."""
+    irish = codes.str.fullmatch(NORTHERN_IRELAND.patterns["lsoa"])
+    return codes.str[:1].mask(irish, NORTHERN_IRELAND.letter)
 
 
 def chosen_nations(name: str) -> tuple[Nation, ...]:

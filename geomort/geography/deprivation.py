@@ -1,10 +1,12 @@
-"""The Index of Multiple Deprivation for linked areas, from whichever edition the user has added."""
+"""Deprivation for linked areas, from whichever nations' indices and editions the user has added."""
 
 import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, counted, warn
 from geomort.geography.areas import rows_for
+from geomort.nations import ENGLAND
+from geomort.sources.areas.nation_deprivation import NATION_INDICES, NationIndex
 from geomort.sources.store import Store
 
 HOW_TO_ADD = "imd_decile is empty until you add the Indices of Deprivation: geomort data fetch imd_2019"
@@ -34,7 +36,7 @@ def imd_table(store: Store, edition: int) -> pd.DataFrame:
     """`imd_decile`, `imd_centile` and `imd_rank` by the edition's own LSOAs. 1 is the most deprived."""
     added = store.read(f"imd_{edition}")
     assert added is not None
-    added = added.set_index("area")
+    added = added[ENGLAND.holds(added["area"])].set_index("area")
     share = added["imd_rank"].astype(float) / _EDITIONS[edition]
     decile = added["imd_decile"].fillna(np.ceil(10 * share)) if "imd_decile" in added else np.ceil(10 * share)
     # The publisher's deciles do not all end on an exact tenth, and a centile must lie in its decile.
@@ -59,6 +61,44 @@ def deprivation(places: pd.DataFrame, store: Store, edition: int | None) -> pd.D
         )
         warn(f"The IMD of {edition} has no rank for {counted(unranked, 'linked row')}.{remedy}")
     return ranks.assign(imd_edition=pd.Series(edition, ranks.index, "Int32").where(ranks["imd_rank"].notna()))
+
+
+def nation_editions(store: Store) -> list[tuple[NationIndex, int]]:
+    """Each index beyond England's that has been added, with the edition to use."""
+    held = store.entries()
+    years = [[year for year in index.editions if index.dataset(year) in held] for index in NATION_INDICES]
+    return [(index, found[0]) for index, found in zip(NATION_INDICES, years, strict=True) if found]
+
+
+def nation_credits(store: Store) -> list[str]:
+    return [
+        f"{index.name} {year}: {index.publisher}, under the Open Government Licence v3.0."
+        for index, year in nation_editions(store)
+    ]
+
+
+def nation_deciles(places: pd.DataFrame, english: pd.DataFrame, store: Store) -> pd.DataFrame:
+    """`nation_decile` ranks an area within its own nation, by the `nation_index` that is named beside it.
+
+    `places` has `area` and perhaps `lsoa21`, and `english` is what `deprivation` gives for it.
+    """
+    deciles, others = english["imd_decile"].copy(), nation_editions(store)
+    if not others and "imd_edition" not in english:
+        return deciles.to_frame("nation_decile")
+    names = [f"IMD {english['imd_edition'].max()}" if "imd_edition" in english else ""]
+    source = np.where(deciles.notna(), 0, -1)
+    for index, year in others:
+        added, own = store.read(index.dataset(year)), (places["nation"] == index.nation.name).to_numpy()
+        assert added is not None
+        areas = places.loc[own, "area"]
+        if index.editions[year].level == "lsoa21":
+            unchanged = as_2021(areas, store)
+            areas = places.loc[own, "lsoa21"].fillna(unchanged) if "lsoa21" in places else unchanged
+        found = rows_for(added.set_index("area"), areas)["decile"]
+        deciles[own], source[own] = found.astype("Int32").array, np.where(found.notna(), len(names), -1)
+        names.append(f"{index.name} {year}")
+    named = pd.array(names, dtype="str").take(source, allow_fill=True)
+    return pd.DataFrame({"nation_decile": deciles, "nation_index": named})
 
 
 def deciles_for(areas: pd.Index, level: str, store: Store, edition: int) -> pd.Series:

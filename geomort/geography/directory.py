@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow.parquet
 
 from geomort.bundled import bundled_path
+from geomort.errors import counted
 from geomort.geography.areas import area_table, bundled_areas, rows_for
 from geomort.geography.postcodes import FULL, PER_OUTWARD, from_keys, to_keys, to_letters
 from geomort.sources.store import Store
@@ -90,8 +91,9 @@ def _with_added(folder: Path, _files: tuple[str, ...]) -> Directory:
         rows[name] = added[name].astype("category").reindex(rows.index)
     keys = np.concatenate([keys, bundled.keys[kept]])
     order = np.argsort(keys, kind="stable")
-    whole = len(added) > len(bundled.keys) // 2
-    vintage = entry.vintage if whole else f"{bundled.vintage} ({len(added):,} postcodes from {entry.vintage})"
+    whole = (added["lsoa11"].notna() | added["lsoa21"].notna()).sum() > len(bundled.keys) // 2
+    part = f"{counted(len(added), 'postcode')} from {entry.vintage}"
+    vintage = entry.vintage if whole else f"{bundled.vintage} ({part})"
     return Directory(keys[order], rows.take(order).reset_index(drop=True), vintage)
 
 

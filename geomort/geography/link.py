@@ -8,7 +8,7 @@ import pandas as pd
 
 from geomort.errors import InputError, counted, listing, warn
 from geomort.geography.areas import area_table, rows_for
-from geomort.geography.deprivation import HOW_TO_ADD, choose_edition, deprivation
+from geomort.geography.deprivation import HOW_TO_ADD, choose_edition, deprivation, nation_deciles
 from geomort.geography.directory import load_directory
 from geomort.geography.match import PLACE_COLUMNS, PRECISIONS, STATUSES, match_postcodes
 from geomort.geography.regions import GROUP_X, district_table, north_south
@@ -56,7 +56,8 @@ class Linked:
         table: One row for each row given, in order and with the same index. `nation`, `area` (the LSOA, data
             zone or Super Output Area) and `district` cover the UK, and `precision` says how closely the row
             was placed: exact, estimated, partial or nation. `lsoa`, `region` and `imd_decile` are England's
-            alone, and `link_status` is `outside_england` for any other place.
+            alone, and `link_status` is `outside_england` for any other place. `nation_decile` is the area's
+            decile of deprivation within its own nation, once that nation's index has been added.
         postcode_vintage: The date of the postcode table, or None if the link was by coordinates.
         imd_edition: The year of the English Index of Multiple Deprivation, or None if none has been added.
 
@@ -152,7 +153,8 @@ def link_postcodes(
         len(typed),
         _AT_A_TIME,
     )
-    return _linked(pd.concat(batches).set_axis(typed.index), store, imd_edition, directory.vintage)
+    linked = _linked(pd.concat(batches, ignore_index=True), store, imd_edition, directory.vintage)
+    return replace(linked, table=linked.table.set_axis(typed.index))
 
 
 def as_postcodes(given: Any) -> pd.Series:
@@ -250,7 +252,8 @@ def _described(found: pd.DataFrame, district_names: pd.DataFrame) -> pd.DataFram
 def _linked(places: pd.DataFrame, store: Store, imd_edition: int | None, vintage: str | None) -> Linked:
     edition = choose_edition(store, imd_edition)
     ranks = deprivation(places, store, edition)
+    own = nation_deciles(places, ranks, store)
     if "lsoa21" in places:
         places["lsoa21"] = places["lsoa21"].where(places["nation"] == ENGLAND.name)
-    columns = [places[_FIRST_COLUMNS], ranks, places.drop(columns=_FIRST_COLUMNS)]
+    columns = [places[_FIRST_COLUMNS], ranks, places.drop(columns=_FIRST_COLUMNS), own]
     return Linked(pd.concat(columns, axis="columns"), vintage, edition)

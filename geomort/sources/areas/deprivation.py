@@ -4,8 +4,9 @@ import re
 
 import pandas as pd
 
-from geomort.errors import InputError
+from geomort.errors import InputError, counted
 from geomort.sources.areas.descriptions import describe_areas
+from geomort.sources.areas.nation_deprivation import nation_index_of, nation_index_part
 from geomort.sources.areas.sheets import Part, Sheet
 from geomort.tables.text import heading_key
 
@@ -16,8 +17,8 @@ _DOMAINS = {
     "imd": "indexofmultipledeprivation(?:imd)?|imd",
     "income": "income",
     "employment": "employment",
-    "education": "education(?:skillsandtraining)?",
-    "health": "health(?:deprivationanddisability)?",
+    "education": "education(?:skillsandtraining|andskills)?",
+    "health": "health(?:(?:deprivation)?anddisability)?",
     "crime": "crime",
     "barriers": "barriers(?:tohousingandservices)?",
     "living_environment": "livingenv(?:ironment)?",
@@ -54,12 +55,15 @@ def is_deprivation(sheet: Sheet) -> bool:
     headings = sheet.table.frame.columns
     names = {_column_name(heading) for heading in headings} - {None}
     published = any(re.fullmatch("lsoacode20[12]1", heading_key(heading)) for heading in headings)
-    return bool(sheet.code_columns["lsoa"]) and ("imd_rank" in names or (published and bool(names)))
+    english = bool(sheet.code_columns["lsoa"]) and ("imd_rank" in names or (published and bool(names)))
+    return english or nation_index_of(sheet) is not None
 
 
 def deprivation_parts(sheet: Sheet, year: int | None = None) -> list[Part]:
+    """England's indices or another nation's. `year` is the edition of a file that does not show its own."""
+    if index := nation_index_of(sheet):
+        return [nation_index_part(sheet, index, year)]
     table, areas, level = sheet.by_area("lsoa", sheet.code_columns["lsoa"][0])
-    table.refuse(str(areas.name), areas.duplicated(), "is there twice. Remove one of the rows.")
     edition = _edition(sheet, level, year)
     columns = {"area": areas}
     for heading in table.frame.columns:
@@ -70,7 +74,16 @@ def deprivation_parts(sheet: Sheet, year: int | None = None) -> list[Part]:
             table.refuse(heading, ~columns[name].between(1, most), f"is not from 1 to {most:,}. Correct it.")
         elif name:
             columns[name] = table.numbers(heading)
-    parts = [Part(f"imd_{edition}", pd.DataFrame(columns), str(edition))]
+    rows, note = pd.DataFrame(columns), ""
+    if table.find("postcode"):
+        rows = rows.drop_duplicates()
+        note = (
+            f"The deprivation look-up by postcode: it has the national ranks of {counted(len(rows), 'LSOA')}. "
+            f"For all of England run geomort data fetch imd_{edition}."
+        )
+    repeated = rows["area"].duplicated().reindex(areas.index, fill_value=False)
+    table.refuse(str(areas.name), repeated, "is there twice. Remove one of the rows.")
+    parts = [Part(f"imd_{edition}", rows, str(edition), note)]
     # The 2011 LSOAs are bundled with newer districts than these files have.
     return parts + (describe_areas(sheet, table, areas, "lsoa21") if edition == 2025 else [])
 
@@ -82,11 +95,11 @@ def _edition(sheet: Sheet, level: str, year: int | None) -> int:
     keys = " ".join(map(heading_key, sheet.table.frame.columns))
     if found := re.search(r"(?:districtcode20|\blad)(13|19)", keys):
         return _EDITION_OF_DISTRICTS[found[1]]
-    named = re.search(
-        r"(?:imd|iod|id)[ _-]?(2015|2019)", f"{sheet.name} {sheet.title} {sheet.file_name}".lower()
-    )
-    edition = year or (int(named[1]) if named else 0)
-    if EDITIONS.get(edition) != level:
+    words = f"{sheet.name} {sheet.title} {sheet.file_name}".lower()
+    named = re.search(r"(?:imd|iod|id|deprivation)[ _-]?(2015|2019|2025)|(2015|2019|2025)[ _-]depriv", words)
+    edition = int(named[1] or named[2]) if named else year or 0
+    # Most LSOAs are in both censuses, so a few rows of the 2025 edition may show no sign of 2021.
+    if EDITIONS.get(edition) != level and not (edition == 2025 and named):
         raise InputError(
             f"{sheet.table.source} has Indices of Deprivation on 2011 LSOAs, but does not show which "
             "edition. Add --years 2015 or --years 2019."

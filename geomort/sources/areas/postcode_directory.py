@@ -1,4 +1,4 @@
-"""ONS's postcode files: the Postcode Directory (ONSPD), the NSPL and the postcode-to-LSOA lookup.
+"""Postcode files: ONS's Postcode Directory (ONSPD), NSPL and LSOA lookup, and OS's Code-Point Open.
 
 The store's `postcodes` has `postcode, terminated, country, lsoa11, lsoa21, district, latitude, longitude`,
 and as YYYYMM the `release` of each row and that of its 2011 LSOA.
@@ -15,52 +15,30 @@ import pyarrow.csv
 from pandas.api.types import union_categoricals
 
 from geomort.errors import InputError
+from geomort.nations import NORTHERN_IRELAND, letters_of, only_in_2021, pattern_of
 from geomort.progress import Progress, silent
+from geomort.sources.areas.postcode_layouts import find_headings, header_of, is_directory
 from geomort.sources.areas.sheets import Part
-from geomort.sources.areas.vintage import only_in_2021
 from geomort.sources.contents import Member
 from geomort.tables.layout import check_rows
 from geomort.tables.table import Table
-from geomort.tables.text import heading_key, tidy
+from geomort.tables.text import tidy
 
 DATASET = "postcodes"
 
-_HEADINGS = {
-    "postcode": r"pcd[s278]?",
-    "introduced": r"dointr",
-    "ended": r"doterm",
-    "country": r"ctry(\d\d)?(cd)?",
-    "lsoa11": r"lsoa11(cd)?",
-    "lsoa21": r"lsoa21(cd)?",
-    "district": r"(os)?laua|lad(\d\d)?cd",
-    "latitude": r"lat",
-    "longitude": r"long",
-}
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _RELEASE = re.compile(rf"(?<![a-z])({'|'.join(_MONTHS)})[a-z]*[ _-]?(?:20)?(\d\d)(?!\d)")
 _PIECE = 16 * 1024**2
-
-
-def is_directory(headings: Iterable[str]) -> bool:
-    found = _find(headings)
-    return {"postcode", "ended"} <= found.keys() and not found.keys().isdisjoint({"lsoa11", "lsoa21"})
+_CODE_POINT = (
+    "Code-Point Open: coordinates, but no LSOAs. Postcodes that geomort does not know are placed by them, "
+    "and marked as estimated."
+)
 
 
 def is_plain_directory(member: Member) -> bool:
-    """Whether the file is as ONS publishes it, and so can be read a piece at a time."""
+    """Whether the file is as it was published, and so can be read a piece at a time."""
     head = member.head()
-    return is_directory(_split_header(head.partition(b"\n")[0])) and b"\0" not in head
-
-
-def _split_header(line: bytes) -> list[str]:
-    return [name.strip('" \r\n') for name in line.decode("utf-8-sig", "replace").split(",")]
-
-
-def _find(headings: Iterable[str]) -> dict[str, str]:
-    keys = {heading_key(heading): heading for heading in headings}
-    return {
-        name: keys[key] for name, pattern in _HEADINGS.items() for key in keys if re.fullmatch(pattern, key)
-    }
+    return b"\0" not in head and is_directory(header_of(head.partition(b"\n")[0])[0])
 
 
 def stream_directory(member: Member, progress: Progress = silent) -> Part:
@@ -69,14 +47,15 @@ def stream_directory(member: Member, progress: Progress = silent) -> Part:
 
 def _pieces(member: Member, progress: Progress) -> Iterator[Table]:
     with member.open() as (stream, position):
-        names = _split_header(stream.readline())
-        wanted = list(_find(names).values())
+        names, unread = header_of(stream.readline())
+        wanted = list(find_headings(names).values())
         reading = pyarrow.csv.ReadOptions(column_names=names, use_threads=False)
         as_text = pyarrow.csv.ConvertOptions(
             include_columns=wanted, column_types=dict.fromkeys(wanted, pa.large_string())
         )
-        row = 2
-        while piece := stream.read(_PIECE) + stream.readline(_PIECE):
+        row = first = 1 if unread else 2
+        while piece := unread + stream.read(_PIECE) + stream.readline(_PIECE):
+            unread = b""
             try:
                 frame = pyarrow.csv.read_csv(
                     pa.BufferReader(piece), reading, convert_options=as_text
@@ -90,7 +69,7 @@ def _pieces(member: Member, progress: Progress) -> Iterator[Table]:
             row += len(frame)
             check_rows(row, member.source)
             progress(f"Reading {member.place.name}", position(), member.size)
-    if row == 2:
+    if row == first:
         raise InputError(f"{member.source} has a header but no rows of data. Download it again.")
 
 
@@ -100,19 +79,21 @@ def directory_part(pieces: Iterable[Table], file_name: str) -> Part:
     named = _RELEASE.search(file_name.lower())
     latest = int(frame.pop("changed").max())
     release = 200_001 + 100 * int(named[2]) + _MONTHS.index(named[1]) if named else latest
-    frame["release"] = np.int32(release)
+    # Undated, so that it never displaces a release that gives the areas.
+    no_areas = frame[["lsoa11", "lsoa21"]].isna().all(axis=None) and not latest
+    frame["release"] = np.int32(0 if no_areas else release)
     frame["lsoa11_release"] = frame["release"].where(frame["lsoa11"].notna(), 0)
-    return Part(DATASET, frame)
+    return Part(DATASET, frame, note=_CODE_POINT if no_areas else "")
 
 
 def release_name(postcodes: pd.DataFrame) -> str:
     """The newest release among the rows, such as "November 2025"."""
     year, month = divmod(int(postcodes["release"].max()), 100)
-    return f"{calendar.month_name[month]} {year}" if year else "undated"
+    return f"{calendar.month_name[month]} {year}" if year else "an undated release"
 
 
 def _tidy_piece(piece: Table) -> pd.DataFrame:
-    headings = _find(piece.frame.columns)
+    headings = find_headings(piece.frame.columns)
     absent = pd.Series(index=piece.frame.index, dtype="str")
 
     def text(name: str) -> pd.Series:
@@ -122,30 +103,43 @@ def _tidy_piece(piece: Table) -> pd.DataFrame:
     malformed = ~compact.str.fullmatch(r"[A-Z][A-Z0-9]{1,3}\d[A-Z]{2}")
     piece.refuse(headings["postcode"], malformed, "is not a postcode. Download the file again.")
     codes = {name: text(name).str.upper() for name in ("country", "lsoa11", "lsoa21", "district")}
-    # Even the code for "none" begins with its country's letter. Northern Ireland's 2011 codes begin with 9.
-    letter = codes.pop("country").fillna(codes["district"]).fillna(codes["lsoa21"]).fillna(codes["lsoa11"])
+    places = codes.pop("country").fillna(codes["district"]).fillna(codes["lsoa21"]).fillna(codes["lsoa11"])
+    country = letters_of(places)
+    latitude, longitude = _coordinates(piece, headings, country)
     began, ended = (_months(piece, headings.get(name)) for name in ("introduced", "ended"))
-    tidied = pd.DataFrame(
+    return pd.DataFrame(
         {
             "postcode": compact.str.slice_replace(-3, -3, " "),
             "terminated": ended > 0,
-            "country": letter.str[:1].replace("9", "N").astype("category"),
+            "country": country.astype("category"),
             **{
                 name: code.mask(code.str.endswith("99999999")).astype("category")
                 for name, code in codes.items()
             },
-            "latitude": np.nan,
-            "longitude": np.nan,
+            "latitude": latitude,
+            "longitude": longitude,
             "changed": np.maximum(began, ended),
         }
     )
-    if "latitude" in headings and "longitude" in headings:
+
+
+def _coordinates(piece: Table, headings: dict[str, str], country: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """Latitude and longitude, missing where the file has none or its mark for none."""
+    latitude = longitude = pd.Series(np.nan, piece.frame.index)
+    if {"latitude", "longitude"} <= headings.keys():
         latitude, longitude = (
             piece.numbers(headings[name], blank=True) for name in ("latitude", "longitude")
         )
-        located = latitude.between(49, 62)
-        tidied = tidied.assign(latitude=latitude.where(located), longitude=longitude.where(located))
-    return tidied
+    elif {"easting", "northing"} <= headings.keys():
+        from pyproj import Transformer
+
+        east, north = (piece.numbers(headings[name], blank=True) for name in ("easting", "northing"))
+        # Northern Ireland's references are on another grid.
+        east = east.where((east > 0) & (country != NORTHERN_IRELAND.letter))
+        degrees = Transformer.from_crs("EPSG:27700", "EPSG:4326").transform(east.to_numpy(), north.to_numpy())
+        latitude, longitude = (pd.Series(values, piece.frame.index).round(6) for values in degrees)
+    located = latitude.between(49, 62)
+    return latitude.where(located), longitude.where(located)
 
 
 def _months(piece: Table, heading: str | None) -> pd.Series:
@@ -189,7 +183,7 @@ def merge_postcodes(frames: list[pd.DataFrame]) -> pd.DataFrame:
     carried = merged[(merged["lsoa11_release"] < merged["release"]) & merged["lsoa11"].notna()]
     now, before = carried["lsoa21"].astype("str"), carried["lsoa11"].astype("str")
     # A postcode that has since moved to an LSOA of both censuses is in that one.
-    moved = now[now.str.match("[EW]") & ~only_in_2021(now) & (now != before)]
+    moved = now[now.str.fullmatch(pattern_of("lsoa")) & ~only_in_2021(now) & (now != before)]
     merged["lsoa11"] = merged["lsoa11"].cat.set_categories(
         merged["lsoa11"].cat.categories.union(moved.unique())
     )

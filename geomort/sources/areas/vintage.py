@@ -3,7 +3,7 @@
 import pandas as pd
 
 from geomort.errors import InputError, counted, listing, warn
-from geomort.nations import ENGLAND
+from geomort.nations import ENGLAND, only_in_2021, pattern_of
 from geomort.sources.store import Store
 
 LOOKUP = "lsoa11_to_lsoa21"
@@ -14,10 +14,8 @@ LEVEL_NAMES = {
     "msoa21": "2021 MSOAs",
     "district": "districts",
 }
-PATTERNS = {"lsoa": r"[EW]01\d{6}", "msoa": r"[EW]02\d{6}", "district": r"(?:E0[6-9]|W06)\d{6}"}
+PATTERNS = {kind: pattern_of(kind) for kind in ("lsoa", "msoa", "district")}
 
-# ONS keeps the code of an unchanged area, and numbers new areas on from the last census.
-_LAST_OF_2011 = {"lsoa": ("E01033768", "W01001958"), "msoa": ("E02006934", "W02000423")}
 _ENGLISH_LSOAS_IN_BOTH = 31_810
 
 
@@ -26,9 +24,10 @@ def area_level(
 ) -> str | None:
     """A key of `LEVEL_NAMES`, or None if most of the codes are of no such kind.
 
-    Codes that are all in both censuses are the same areas in either. They count as 2011 unless `census`,
-    from a heading, is "21". A mixture of the two censuses is refused: always if `store` has the lookup,
-    and otherwise only in a nearly full table.
+    Scotland's data zones and Northern Ireland's Super Output Areas count as LSOAs, and intermediate zones as
+    MSOAs. Codes that are all in both censuses are the same areas in either. They count as 2011 unless
+    `census`, from a heading, is "21". A mixture of the two censuses is refused: always if `store` has the
+    lookup, and otherwise only in a nearly full table.
     """
     distinct = pd.Series(pd.unique(codes.dropna()), dtype="str")
     for kind, pattern in PATTERNS.items():
@@ -46,11 +45,6 @@ def area_level(
             )
         return kind + ("21" if new.any() or (census == "21" and not old) else "11")
     return None
-
-
-def only_in_2021(codes: pd.Series, kind: str = "lsoa") -> pd.Series:
-    english, welsh = _LAST_OF_2011[kind]
-    return (codes > welsh) | ((codes > english) & (codes < "F"))
 
 
 def _any_only_in_2011(codes: pd.Series, store: Store | None) -> bool:
