@@ -78,7 +78,7 @@ def deprivation_parts(sheet: Sheet, year: int | None = None) -> list[Part]:
     if table.find("postcode"):
         rows = rows.drop_duplicates()
         note = (
-            f"The deprivation look-up by postcode: it has the national ranks of {counted(len(rows), 'LSOA')}. "
+            f"The deprivation look-up by postcode: the national ranks of {counted(len(rows), 'LSOA')}. "
             f"For all of England run geomort data fetch imd_{edition}."
         )
     repeated = rows["area"].duplicated().reindex(areas.index, fill_value=False)
@@ -95,7 +95,7 @@ def _edition(sheet: Sheet, level: str, year: int | None) -> int:
     keys = " ".join(map(heading_key, sheet.table.frame.columns))
     if found := re.search(r"(?:districtcode20|\blad)(13|19)", keys):
         return _EDITION_OF_DISTRICTS[found[1]]
-    words = f"{sheet.name} {sheet.title} {sheet.file_name}".lower()
+    words = " ".join(sheet.words).lower()
     named = re.search(r"(?:imd|iod|id|deprivation)[ _-]?(2015|2019|2025)|(2015|2019|2025)[ _-]depriv", words)
     edition = int(named[1] or named[2]) if named else year or 0
     # Most LSOAs are in both censuses, so a few rows of the 2025 edition may show no sign of 2021.

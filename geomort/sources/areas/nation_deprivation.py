@@ -82,9 +82,7 @@ def nation_index_part(sheet: Sheet, index: NationIndex, year: int | None) -> Par
     table, areas, level = sheet.by_area("lsoa", sheet.code_columns["lsoa"][0])
     ranked, published = _rank_heading(table, index), _heading(table, index, "decile(?:w.*)?")
     assert ranked is not None
-    year = _edition(
-        index, f"{ranked} {sheet.name} {sheet.title} {sheet.file_name}", level, year, table.source
-    )
+    year = _edition(index, " ".join([ranked, *sheet.words]), level, year, table.source)
     own, most = index.nation.holds(areas), index.editions[year].ranks
     rank = table.numbers(ranked, blank=True)
     table.refuse(ranked, own & ~rank.between(1, most), f"is not a rank in the {index.name}. Correct it.")
