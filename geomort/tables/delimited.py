@@ -4,7 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Container, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -21,16 +22,15 @@ _SEPARATORS = ",\t;|"
 _SAMPLE_BYTES = 120_000  # Under the csv module's limit on one field.
 
 
-def read_delimited(content: bytes, source: str, known: Collection[str]) -> Table:
+def read_delimited(content: bytes, source: str, known: Container[str]) -> Table:
     """Read UTF-8 text. `known` holds the keys of headings that help to find the header."""
     check_rows(content.count(b"\n") - HEADER_SEARCH_ROWS, source)
     sample = content[:_SAMPLE_BYTES].decode(errors="ignore")
     separator = _separator(sample, known)
     rows = _sample_rows(sample, separator)
     position = find_header(rows, known)
-    header = rows[position]
-    body = _body(content, separator, len(header), position + 1, source)
-    return Table(trim(body, header, source), source, decimal=None if separator == ";" else ".")
+    body = _body(content, separator, len(rows[position]), position + 1, source)
+    return replace(trim(body, rows[: position + 1], source), decimal=None if separator == ";" else ".")
 
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:
@@ -41,7 +41,7 @@ def _sample_rows(sample: str, separator: str) -> list[list[str]]:
     return [row or [""] for row in islice(_split(sample, separator), 4 * HEADER_SEARCH_ROWS)] or [[""]]
 
 
-def _separator(sample: str, known: Collection[str]) -> str:
+def _separator(sample: str, known: Container[str]) -> str:
     if declared := re.match(r'"?sep=([,;\t|])', sample):
         return declared[1]
 
@@ -106,12 +106,16 @@ def _parse(
                 ignore_empty_lines=False,
                 invalid_row_handler=set_aside,
             ),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.large_string()),
+                null_values=[""],
+                strings_can_be_null=True,
+            ),
         ).to_pandas()
     except pa.ArrowInvalid as error:
         raise InputError(f"{source} cannot be read as a table ({error}). Save it again as CSV.") from error
-    numbers = np.arange(1, len(grid) + len(ragged) + 1)
-    grid.index = np.delete(numbers, np.fromiter(ragged, int) - 1)
+    numbers = pd.RangeIndex(1, len(grid) + len(ragged) + 1)
+    grid.index = numbers.delete(np.fromiter(ragged, int) - 1) if ragged else numbers
     return grid, ragged
 
 

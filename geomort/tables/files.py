@@ -59,8 +59,8 @@ def existing_file(path: FilePath) -> Path:
     return file
 
 
-def read_bytes(path: FilePath) -> bytes:
-    """A file's content, unpacked if it is gzip or a zip of one table."""
+def read_bytes(path: FilePath, inside: str | None = None) -> bytes:
+    """A file's content, unpacked if it is gzip or zip. `inside` chooses among a zip's several tables."""
     file = existing_file(path)
     check_size(file.stat().st_size, file)
     try:
@@ -68,7 +68,7 @@ def read_bytes(path: FilePath) -> bytes:
         if content.startswith(b"\x1f\x8b"):
             content = read_bounded(gzip.GzipFile(fileobj=io.BytesIO(content)), file)
         if content.startswith(b"PK"):
-            content = _unzip(content, file)
+            content = _unzip(content, file, inside)
     except (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile) as error:
         raise InputError(f"{file} is damaged or cut short ({error}). Copy or save it again.") from error
     except OSError as error:
@@ -93,19 +93,21 @@ def read_bounded(stream: IO[bytes] | gzip.GzipFile, file: Path) -> bytes:
     return content.getvalue()
 
 
-def _unzip(content: bytes, file: Path) -> bytes:
+def _unzip(content: bytes, file: Path, inside: str | None) -> bytes:
     if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return content
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_size(sum(member.file_size for member in archive.infolist()), file)
         if WORKBOOK_PARTS & set(archive.namelist()):
             return content
-        tables = [name for name in archive.namelist() if _is_table_name(PurePosixPath(name))]
-        # A text file beside a spreadsheet is its read-me.
-        tables = [name for name in tables if not name.lower().endswith(".txt")] or tables
-        if len(tables) != 1:
-            found = f"{len(tables)} tables ({listing(tables)})" if tables else "no table"
-            raise InputError(f"{file} holds {found}. Unzip it and give the one to read.")
+        tables = _tables_in(archive)
+        if not tables:
+            raise InputError(f"{file} holds no table. Unzip it and give the file to read.")
+        tables = [name for name in tables if is_called(name, inside)] or tables
+        if len(tables) > 1:
+            raise InputError(
+                f"{file} holds {len(tables)} tables ({listing(tables)}). Choose one with --sheet."
+            )
         if archive.getinfo(tables[0]).flag_bits & 1:
             raise InputError(f"{file} needs a password. Unzip it and give the file inside.")
         try:
@@ -113,6 +115,28 @@ def _unzip(content: bytes, file: Path) -> bytes:
                 return read_bounded(member, file)
         except NotImplementedError as error:
             raise InputError(f"{file} cannot be unpacked ({error}). Unzip it first.") from error
+
+
+def zipped_tables(path: FilePath) -> list[str]:
+    """The tables in a zip file. A workbook, like any other file, has none."""
+    if not zipfile.is_zipfile(path):
+        return []
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return [] if WORKBOOK_PARTS & set(archive.namelist()) else _tables_in(archive)
+    except zipfile.BadZipFile:
+        return []
+
+
+def is_called(name: str, given: str | None) -> bool:
+    """Whether a user's name for a file in a zip is this one's, with or without its folder and suffix."""
+    return given in (name, PurePosixPath(name).name, PurePosixPath(name).stem)
+
+
+def _tables_in(archive: zipfile.ZipFile) -> list[str]:
+    tables = [name for name in archive.namelist() if _is_table_name(PurePosixPath(name))]
+    # A text file beside a spreadsheet is its read-me.
+    return [name for name in tables if not name.lower().endswith(".txt")] or tables
 
 
 def _is_table_name(name: PurePosixPath) -> bool:

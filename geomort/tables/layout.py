@@ -1,14 +1,15 @@
 """Find the table in a grid of cells: its header under any titles, and its end above any footnotes."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, counted, listing, warn
 from geomort.tables.frames import distinct_headings
-from geomort.tables.table import heading_keys
+from geomort.tables.table import Table, heading_keys
 
 HEADER_SEARCH_ROWS = 60
 MAX_ROWS = 20_000_000
@@ -19,11 +20,22 @@ _TOTAL = re.compile(r"(grand )?totals?:?", re.I)
 _WORD = re.compile(r"[^\W\d]{2,}")
 
 
-def known_headings(row: Sequence[str], known: Collection[str]) -> int:
-    return sum(bool(heading_keys(cell).intersection(known)) for cell in row if cell)
+@dataclass(frozen=True)
+class KnownKeys:
+    """The keys of the headings that mark a header: those listed, and any that pass a test."""
+
+    listed: Container[str]
+    test: Callable[[str], bool] | None = None
+
+    def __contains__(self, key: object) -> bool:
+        return key in self.listed or bool(self.test and self.test(str(key)))
 
 
-def find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> int:
+def known_headings(row: Sequence[str], known: Container[str]) -> int:
+    return sum(any(key in known for key in heading_keys(cell)) for cell in row if cell)
+
+
+def find_header(rows: Sequence[Sequence[str]], known: Container[str]) -> int:
     """The position of the row with the most known headings, else of the first that spans the table."""
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     scores = [known_headings(row, known) for row in rows[:HEADER_SEARCH_ROWS]]
@@ -40,17 +52,21 @@ def check_rows(count: int, source: str) -> None:
         raise InputError(f"{source} is over the limit of {MAX_ROWS:,} rows. Split it into smaller files.")
 
 
-def trim(body: pd.DataFrame, header: Sequence[str], source: str) -> pd.DataFrame:
-    """Name the columns of a grid of text, and drop what is not data. Empty cells become missing."""
-    filled = np.column_stack([(cells.str.strip() != "").to_numpy() for _, cells in body.items()])
+def trim(body: pd.DataFrame, above: Sequence[Sequence[str]], source: str) -> Table:
+    """The data in a grid of text, under the last of the rows `above` it. Empty cells become missing."""
+    *titles, header = above
+    filled = np.column_stack([(cells.str.strip().str.len() > 0).to_numpy() for _, cells in body.items()])
     used = filled.any(axis=0) | np.array([bool(name.strip()) for name in header])
     body, filled = body.loc[:, used], filled[:, used]
     names = [name.strip() for name, keep in zip(header, used, strict=True) if keep]
-    counts = filled.sum(axis=1)
+    counts = filled.sum(axis=1, dtype=np.int32)
     notes = _footnotes(body, counts) | _repeated_headers(body, names)
-    if notes.any():
-        texts = (" ".join(row).strip()[:40] for row in body[notes].head(3).to_numpy())
-        rows = [f"row {number} ({text!r})" for number, text in zip(body.index[notes], texts, strict=False)]
+    noted = body.take(np.flatnonzero(notes)[:_MOST_FOOTNOTES]).fillna("")
+    footnotes = [" ".join(row).strip() for row in noted.to_numpy()]
+    if footnotes:
+        rows = [
+            f"row {number} ({text[:40]!r})" for number, text in zip(noted.index, footnotes[:3], strict=False)
+        ]
         warn(
             f"{source}: left out {counted(notes.sum(), 'row')} of notes, totals or headings: {listing(rows)}."
         )
@@ -61,16 +77,19 @@ def trim(body: pd.DataFrame, header: Sequence[str], source: str) -> pd.DataFrame
         # In a single column a blank is a missing value, and dropping it would shift the rows below.
         first, last = np.flatnonzero(keep)[[0, -1]]
         keep[first:last] = ~notes[first:last]
-    body = body if keep.all() else body[keep]
-    columns = (cells.where(cells != "") for _, cells in body.items())
-    return pd.DataFrame(dict(zip(distinct_headings(names), columns, strict=True)), copy=False)
+    body = body.iloc[: keep.sum()] if keep[: keep.sum()].all() else body[keep]
+    columns = (cells.mask(empty) if (empty := cells == "").any() else cells for _, cells in body.items())
+    frame = pd.DataFrame(dict(zip(distinct_headings(names), columns, strict=True)), copy=False)
+    return Table(
+        frame, source, captions=tuple(filter(None, [*(" ".join(row).strip() for row in titles), *footnotes]))
+    )
 
 
 def _footnotes(body: pd.DataFrame, counts: np.ndarray) -> np.ndarray:
     """The closing rows that are totals or prose. Prose counts if it is marked as a note or set apart."""
     notes = np.zeros(len(body), dtype=bool)
     for row in np.flatnonzero(counts)[:0:-1][:_MOST_FOOTNOTES]:
-        text = next(cell.strip() for cell in body.iloc[row] if cell.strip())
+        text = next(cell.strip() for cell in body.iloc[row].dropna() if cell.strip())
         alone = counts[row] == 1
         marked = _TOTAL.fullmatch(text) or (NOTE.match(text) and (alone or text.endswith(":")))
         words = len(_WORD.findall(text)) if alone else 0

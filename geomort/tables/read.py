@@ -1,6 +1,6 @@
 """The one reader behind every command."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import Any, TypeAlias
 
@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from geomort.errors import InputError
 from geomort.tables.delimited import read_delimited
-from geomort.tables.files import FilePath, read_bytes, to_utf8
+from geomort.tables.files import FilePath, is_called, read_bytes, to_utf8, zipped_tables
 from geomort.tables.frames import as_frame, from_arrow, native
-from geomort.tables.layout import check_rows
+from geomort.tables.layout import KnownKeys, check_rows
 from geomort.tables.table import Spellings, Table
 from geomort.tables.text import heading_key
 from geomort.tables.workbook import Workbook, is_workbook
@@ -26,10 +26,12 @@ def open_table(
     rename: Mapping[str, str] | None = None,
     sheet: str | None = None,
     ignore: Iterable[str] = (),
+    is_heading: Callable[[str], bool] | None = None,
 ) -> Table:
     """Every row and column of a file or frame, as given, but for the columns to `ignore`.
 
-    Cells of text files and workbooks stay text. `spellings` and `rename` only help to find the header.
+    Cells of text files and workbooks stay text. `spellings`, `rename` and `is_heading` only help to find the
+    header. `sheet` names a worksheet, or one of the tables in a zip.
     """
     if isinstance(source, Table):
         return source.without(ignore)
@@ -37,12 +39,29 @@ def open_table(
         return Table(as_frame(source)).without(ignore)
     spellings = spellings or {}
     headings = [*spellings, *(other for others in spellings.values() for other in others), *(rename or {})]
-    return parse_table(read_bytes(source), str(source), headings, sheet).without(ignore)
+    content = read_bytes(source, sheet)
+    if sheet and any(is_called(name, sheet) for name in zipped_tables(source)):
+        source, sheet = f"{source}, {sheet}", None
+    return parse_table(content, str(source), headings, sheet, is_heading).without(ignore)
 
 
-def parse_table(content: bytes, source: str, headings: Iterable[str] = (), sheet: str | None = None) -> Table:
+def sheet_names(path: FilePath) -> list[str]:
+    """What `sheet` can choose from: a workbook's visible sheets, or a zip's tables."""
+    if len(tables := zipped_tables(path)) > 1:
+        return tables
+    content = read_bytes(path)
+    return Workbook(content, str(path)).sheet_names if is_workbook(content) else []
+
+
+def parse_table(
+    content: bytes,
+    source: str,
+    headings: Iterable[str] = (),
+    sheet: str | None = None,
+    is_heading: Callable[[str], bool] | None = None,
+) -> Table:
     """The table in a file's unpacked content, whose kind is told from that content, not from its name."""
-    known = set(map(heading_key, headings))
+    known = KnownKeys(set(map(heading_key, headings)), is_heading)
     if content.startswith(b"PAR1"):
         return _read_parquet(content, source)
     if is_workbook(content):

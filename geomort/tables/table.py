@@ -50,6 +50,12 @@ class Table:
     decimal: str | None = "."
     """The decimal mark to assume where no cell settles it. None refuses such a column."""
     epoch: date = EXCEL_1900
+    captions: tuple[str, ...] = ()
+    """The titles above the header and the notes below the rows."""
+    other_sheets: tuple[str, ...] = ()
+    """The worksheets that were not read."""
+    rival_sheets: tuple[str, ...] = ()
+    """Those that have much the same headings, if no sheet was asked for."""
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -67,6 +73,9 @@ class Table:
         if column in self.frame.columns:
             return native(self.frame[column])
         return native(pd.Series(self.frame.index.get_level_values(column), self.frame.index))
+
+    def take(self, positions: np.ndarray) -> "Table":
+        return replace(self, frame=self.frame.take(positions))
 
     def find(self, name: str, spellings: Sequence[str] = ()) -> str | None:
         """The heading that holds column `name`. Its own name wins over the other spellings."""

@@ -32,6 +32,12 @@ def tidy(values: pd.Series) -> pd.Series:
     return text.where(text != "")
 
 
+def plain_text(cell: object) -> str:
+    """One cell as `tidy` gives it, but empty where `is_blank`."""
+    text = re.sub(_INVISIBLE, "", unicodedata.normalize("NFKC", str(cell))).strip()
+    return "" if text.lower() in _NO_VALUE else text
+
+
 def by_distinct(values: pd.Series, work: Callable[[pd.Series], pd.Series], missing: Any = None) -> pd.Series:
     """The result of `work` for each cell, from one call on the distinct values. Blanks give `missing`."""
     if isinstance(values.dtype, pd.CategoricalDtype):

@@ -3,8 +3,9 @@
 import io
 import re
 import zipfile
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, datetime
 from itertools import islice
 
@@ -18,6 +19,7 @@ from geomort.tables.table import Table
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _OLD_EXCEL_1904_RECORD = b"\x22\x00\x02\x00\x01\x00"
+_HEADINGS_OF_A_RIVAL = 3
 
 
 def is_workbook(content: bytes) -> bool:
@@ -56,31 +58,35 @@ class Workbook:
         with self._reading():
             return self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)  # type: ignore[return-value]
 
-    def table(self, known: Collection[str], sheet: str | None = None) -> Table:
+    def table(self, known: Container[str], sheet: str | None = None) -> Table:
         """The table on `sheet`, or else on the sheet with the most known headings."""
-        best: tuple[tuple[int, bool], str, list[list[object]]] | None = None
-        rivals: list[str] = []
+        merits: dict[str, tuple[int, bool]] = {}
+        best: list[list[object]] = []
         for name in [sheet] if sheet else self.sheet_names:
             if cells := self.cells(name):
                 top = _as_text(islice(cells, 4 * HEADER_SEARCH_ROWS))
                 header = top[find_header(top, known)]
                 merit = known_headings(header, known), sum(map(bool, header)) > 1
-                if best is None or merit > best[0]:
-                    best, rivals = (merit, name, cells), []
-                elif merit == best[0]:
-                    rivals.append(name)
-        if best is None:
+                best = cells if not merits or merit > max(merits.values()) else best
+                merits[name] = merit
+        if not merits:
             raise InputError(f"{self.source} is empty. Export it again.")
-        _, name, cells = best
-        if rivals:
-            warn(f"{self.source}: read sheet {name!r} only, not {listing(map(repr, rivals))}.")
-        return self._table(name, _as_text(cells), known)
-
-    def _table(self, sheet: str, rows: list[list[str]], known: Collection[str]) -> Table:
-        source = f"{self.source}, sheet {sheet}" if len(self.sheet_names) > 1 else self.source
+        name, *others = sorted(merits, key=merits.__getitem__, reverse=True)
+        if equals := [other for other in others if merits[other] == merits[name]]:
+            warn(
+                f"{self.source}: read sheet {name!r} only, not {listing(map(repr, equals))}. "
+                "Choose with --sheet."
+            )
+        source = f"{self.source}, sheet {name}" if len(self.sheet_names) > 1 else self.source
+        rows = _as_text(best)
         position = find_header(rows[: 4 * HEADER_SEARCH_ROWS], known)
         grid = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype="str")
-        return Table(trim(grid.iloc[position + 1 :], rows[position], source), source, epoch=self._epoch)
+        return replace(
+            trim(grid.iloc[position + 1 :], rows[: position + 1], source),
+            epoch=self._epoch,
+            other_sheets=tuple(other for other in self.sheet_names if other != name),
+            rival_sheets=tuple(other for other in others if merits[other][0] >= _HEADINGS_OF_A_RIVAL),
+        )
 
 
 def _as_text(rows: Iterable[list[object]]) -> list[list[str]]:

@@ -2,47 +2,42 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from geomort.errors import InputError, counted, listing, warn
-from geomort.geography.link import POSTCODE_SPELLINGS
+from geomort.errors import InputError, listing, warn
+from geomort.scheme.members.amounts import caution_about_size
 from geomort.scheme.members.aside import SetAside, refusal, weigh
-from geomort.scheme.members.roles import GROUP, MONEY_ROLES, Column, Reading
+from geomort.scheme.members.columns.proposal import Request, propose
+from geomort.scheme.members.columns.words import heading_words, ideas_of, is_member_heading
+from geomort.scheme.members.dates import DAYS_IN_A_YEAR as DAYS_IN_A_YEAR
+from geomort.scheme.members.dates import whole_ages as whole_ages
+from geomort.scheme.members.dates import years_between as years_between
+from geomort.scheme.members.roles import Reading
+from geomort.scheme.members.rows import Rows
+from geomort.scheme.members.statuses import warn_of_unknown_types
+from geomort.tables.frames import as_list
 from geomort.tables.read import TableSource, open_table
-from geomort.tables.table import Table
+from geomort.tables.table import Spellings, Table
 
 SPELLINGS = {
-    "id": ["member id", "member", "member number", "member no", "member ref", "reference", "ref"],
+    "id": ["member id", "member number", "member no", "member ref"],
     "sex": ["gender"],
-    "date_of_birth": ["dob", "birth date", "born", "birth", "date birth"],
-    "date_of_retirement": ["dor", "retirement date", "retired", "date retired", "pension start date"],
-    "date_of_death": ["dod", "death date", "died", "date died"],
-    "date_of_exit": ["doe", "exit date", "date left", "date of leaving"],
-    "pension": ["annual pension", "pension amount", "pension pa", "amount", "annuity"],
-    "postcode": POSTCODE_SPELLINGS,
-    "type": ["member type", "pensioner type", "pension type", "status"],
+    "date_of_birth": ["dob", "birth date"],
+    "date_of_retirement": ["dor", "retirement date"],
+    "date_of_death": ["dod", "death date"],
+    "date_of_exit": ["exit date"],
+    "pension": ["annual pension"],
+    "postcode": [],
+    "type": ["member type", "status"],
     "spouse_pension": [],
-    "spouse_date_of_birth": ["spouse dob"],
-    "spouse_sex": ["spouse gender"],
+    "spouse_date_of_birth": [],
+    "spouse_sex": [],
     "guarantee_end": [],
     "escalation": [],
 }
-DAYS_IN_A_YEAR = 365.25
-
-# The first pattern that a member's type matches gives its kind.
-_KINDS = {
-    "child": r"child|orphan",
-    "dependant": r"depend|spous|widow|partner|surviv|benefic|secondary|contingent",
-    "ill_health": r"\bill|incapac|disab",
-    "deferred": r"defer|preserv|active",
-    "pensioner": r"pension|retire|primary|normal|early|late|member|annuit|in payment|"
-    r"dead|deceased|died|alive|^$",
-}
-_OLDEST_LIKELY = 110
-_CENTURY = pd.DateOffset(years=100)
+"""The columns that a caller may ask for, with the commonest other headings, which help to find the header."""
 
 
 @dataclass(frozen=True)
@@ -51,8 +46,8 @@ class Members:
 
     given: pd.DataFrame
     frame: pd.DataFrame
-    """The columns that were asked for and found, parsed; and `kind`, from `type`: pensioner, ill_health,
-    dependant, child or deferred."""
+    """The columns that were asked for and found, parsed, with money in pounds a year; and `kind`:
+    pensioner, ill_health, dependant, child or deferred."""
     reasons: pd.Series
     source: str
     simulated: bool
@@ -68,17 +63,19 @@ class Members:
         """The parts of the pension that were asked for, in pounds a year, for the rows of `frame`."""
         return self.all_parts.loc[self.frame.index]
 
-    def reject(self, faults: Mapping[str, pd.Series]) -> "Members":
+    def reject(self, faults: Mapping[str, pd.Series | np.ndarray]) -> "Members":
         """Set aside the faulty rows of `frame` where any of these holds, each with the first that does."""
         members = self.exclude(faults)
         if members is self:
             return self
-        faulty = np.logical_or.reduce([holds.to_numpy(bool) for holds in faults.values()])
+        faulty = np.logical_or.reduce([np.asarray(holds, bool) for holds in faults.values()])
         return replace(members, lost=pd.concat([self.lost, self._weights()[faulty]]))
 
-    def exclude(self, rules: Mapping[str, pd.Series]) -> "Members":
+    def exclude(self, rules: Mapping[str, pd.Series | np.ndarray]) -> "Members":
         """Like `reject`, for sound rows that the job does not cover. They cannot bias it."""
-        first = np.select([holds.to_numpy(bool) for holds in rules.values()], range(len(rules)), -1)
+        first = np.full(len(self.frame), -1, np.int8)
+        for code, holds in reversed(list(enumerate(rules.values()))):
+            first[np.asarray(holds, bool)] = code
         if (first < 0).all():
             return self
         found = pd.Series(
@@ -99,22 +96,25 @@ class Members:
         return aside
 
     def _weights(self) -> pd.DataFrame:
-        dead = self.marked_dead()
-        if "date_of_death" in self.frame:
-            dead = dead | self.frame["date_of_death"].notna()
-        return pd.DataFrame({"dead": dead, "pension": self.frame.get("pension", np.nan)})
+        return pd.DataFrame({"dead": self.dead(), "pension": self.frame.get("pension", np.nan)}, copy=False)
+
+    def dead(self) -> pd.Series:
+        """Where a row is marked dead or has a date of death."""
+        dated = self.frame["date_of_death"].notna() if "date_of_death" in self.frame else False
+        return self.marked_dead() | dated
 
     def marked_dead(self) -> pd.Series:
-        """Where a row's type or status says that the member has died."""
-        if "type" not in self.frame:
-            return pd.Series(False, self.frame.index)
-        return self.frame["type"].str.contains("(?i)^(?:dead|deceased|died)")
+        """Where a status, flag or reason for leaving says that the member has died, dated or not."""
+        return self.frame["marked_dead"]
 
     def marked_left(self) -> pd.Series:
-        """Where a row's type or status says that the member has left the scheme alive."""
-        if "type" not in self.frame:
-            return pd.Series(False, self.frame.index)
-        return self.frame["type"].str.contains("(?i)^(?:transferred out|commuted)")
+        """Where one says that the member has left the scheme alive, as by transferring out."""
+        return self.frame["marked_left"]
+
+    def ended(self) -> pd.Series:
+        """Where the member has died or left, at any time."""
+        dated = self.frame["date_of_exit"].notna() if "date_of_exit" in self.frame else False
+        return self.dead() | self.marked_left() | dated
 
     def rejected(self) -> pd.DataFrame:
         """`row` and `reason`, and then the row as given."""
@@ -130,6 +130,38 @@ class Members:
         return "; ".join(f"{reason} (row {listing(group, 3)})" for reason, group in rows)
 
 
+def open_members(
+    source: TableSource,
+    *,
+    rename: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    others: Spellings | None = None,
+) -> Table:
+    """The file as given. `others` are the headings of another kind of table that it may turn out to be."""
+    spellings = {**SPELLINGS, **(others or {})}
+    return open_table(source, spellings, rename=rename, sheet=sheet, is_heading=is_member_heading)
+
+
+def is_member_file(table: Table, rename: Mapping[str, str] | None = None) -> bool:
+    """Whether a heading, or the user, speaks of a date of birth."""
+    headings = [*table.headings, *(rename or {}).values()]
+    return any("birth" in ideas_of(word) for heading in headings for word in heading_words(str(heading)))
+
+
+def propose_reading(
+    source: TableSource,
+    required: Sequence[str] = (),
+    *,
+    rename: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
+    sheet: str | None = None,
+) -> Reading:
+    """How every column would be read. What `read_members` would refuse is in its `problems`."""
+    required = list(dict.fromkeys(["sex", "date_of_birth", *as_list(required)]))
+    request = Request(required=required, optional=SPELLINGS, rename=rename or {}, ignore=as_list(ignore))
+    return propose(_by_position(open_members(source, rename=rename, sheet=sheet)), request)
+
+
 def read_members(
     source: TableSource,
     required: Sequence[str],
@@ -141,117 +173,71 @@ def read_members(
     ignore: Iterable[str] = (),
     sheet: str | None = None,
 ) -> Members:
-    """The `required` and `optional` columns. Only sex and birth date must be filled in."""
-    given = open_table(source, SPELLINGS, rename=rename, sheet=sheet)
-    index = given.frame.index
-    if not index.is_unique or index.nlevels > 1:
-        given = replace(given, frame=given.frame.reset_index(drop=not any(index.names)))
-    wanted = {"id", *required, *optional}
-    renamed = {name for name in SPELLINGS if name in (rename or {}).values()}
-    spellings = {name: SPELLINGS[name] for name in SPELLINGS if name in wanted | renamed}
-    table = given.without(ignore).select(spellings, set(required) - ({"pension"} if parts else set()), rename)
-    frame = pd.DataFrame({name: _parsed(table, name) for name in table.frame if name in wanted})
-    frame["kind"] = _kinds(frame.get("type", pd.Series("", frame.index, "str")))
-    _settle_centuries(frame, table)
-    faults = _faults(frame, table)
-    named = pd.DataFrame({part: given.amounts(part, blank=True).fillna(0) for part in parts}, frame.index)
-    if parts and "pension" not in frame:
-        frame["pension"] = named.sum(axis=1)
-    roles = {given.find(name, spellings[name]): name for name in table.frame if name not in renamed}
-    roles |= {**dict.fromkeys(groups, GROUP), **dict.fromkeys(parts, "pension_part"), **(rename or {})}
-    columns = [
-        Column(str(heading), roles.get(heading), "yearly" if roles.get(heading) in MONEY_ROLES else None)
-        for heading in given.frame
-    ]
+    """The `required` and `optional` columns. Only sex and birth date must be filled in.
+
+    `parts` are the headings of parts of the pension to keep apart, and `groups` those of columns that the
+    caller will read from `given`.
+    """
+    given = open_members(source, rename=rename, sheet=sheet)
+    request = Request(
+        required=required,
+        optional=optional,
+        parts=as_list(parts),
+        groups=as_list(groups),
+        rename=rename or {},
+        ignore=as_list(ignore),
+    )
+    reading = propose(_by_position(given), request)
+    if reading.problems:
+        raise InputError(f"{given.source}: {' '.join(reading.problems)}")
+    return parse_members(given, reading, request)
+
+
+def parse_members(given: Table, reading: Reading, request: Request) -> Members:
+    """The rows, read by columns that are already settled."""
+    table = _by_position(given)
+    headings = {name: table.named(name, "for a tranche") for name in request.parts}
+    rows = Rows(table, reading, list(headings.values()))
+    if "date_of_death" in request.required and "date_of_death" not in rows.frame:
+        raise InputError(
+            f"{table.source} has no date_of_death column, and none of its exits is marked as a death. "
+            'Add one, or say which column holds it with --rename "Your heading=date_of_death".'
+        )
+    if lacking := [name for name, heading in headings.items() if heading not in rows.parts]:
+        raise InputError(f"{lacking[0]!r} cannot be a tranche, since it is ignored or has another role.")
     members = Members(
-        given.frame,
-        frame,
-        pd.Series(index=frame.index[:0], dtype="str"),
-        table.source,
-        given.is_simulated(),
-        Reading(table.source, tuple(columns)),
-        pd.DataFrame({"dead": np.zeros(0, bool), "pension": np.zeros(0)}),
-        named,
-        index,
+        given=given.frame.set_axis(table.frame.index),
+        frame=rows.frame.drop(
+            columns=[name for name in SPELLINGS if name not in request.wanted], errors="ignore"
+        ),
+        reasons=pd.Series(index=rows.frame.index[:0], dtype="str"),
+        source=table.source,
+        simulated=table.is_simulated(),
+        reading=rows.reading,
+        lost=pd.DataFrame({"dead": np.zeros(0, bool), "pension": np.zeros(0)}),
+        all_parts=pd.DataFrame({name: rows.parts[headings[name]] for name in headings}, rows.frame.index),
+        index=given.frame.index,
     )
-    return members.reject(faults)
-
-
-def years_between(start: pd.Series, end: pd.Series | pd.Timestamp) -> pd.Series:
-    return (end - start).dt.days / DAYS_IN_A_YEAR
-
-
-def whole_ages(births: pd.Series, dates: pd.Series) -> pd.Series:
-    """Age last birthday."""
-    before_birthday = 100 * dates.dt.month + dates.dt.day < 100 * births.dt.month + births.dt.day
-    return dates.dt.year - births.dt.year - before_birthday
-
-
-def _parsed(table: Table, name: str) -> pd.Series:
-    if name in ("sex", "spouse_sex"):
-        return table.sexes(name, lenient=True)
-    if name in ("pension", "spouse_pension", "escalation"):
-        return table.numbers(name, lenient=True)
-    if name in ("date_of_retirement", "guarantee_end"):  # A deferred member's is in the future.
-        return table.dates(name, latest=date(date.today().year + 55, 1, 1), lenient=True)
-    if "date_of_" in name:
-        return table.dates(name, lenient=True)
-    return table.text(name, blank=True)
-
-
-def _kinds(types: pd.Series) -> pd.Series:
-    codes, distinct = pd.factorize(types.fillna(""))
-    text = pd.Series(distinct).str.lower()
-    kinds = np.select(
-        [text.str.contains(pattern).to_numpy() for pattern in _KINDS.values()], range(len(_KINDS)), -1
+    stray = np.logical_or.reduce(list(rows.strays.values()))
+    living = ~members.ended().to_numpy() & ~stray
+    warn_of_unknown_types(table, reading, ~living)
+    sizes = (
+        caution_about_size(rows.frame["pension"].to_numpy()[living], reading)
+        if "pension" in rows.frame
+        else []
     )
-    if (kinds < 0).any():
-        warn(
-            f"Members of type {listing(map(repr, distinct[kinds < 0]))} count as pensioners. "
-            "The other known types are ill health, dependant, child and deferred."
-        )
-    return pd.Series(pd.Categorical.from_codes(kinds[codes] % len(_KINDS), list(_KINDS)), types.index)
+    members = replace(members, reading=replace(rows.reading, cautions=(*reading.cautions, *sizes)))
+    for caution in members.reading.cautions:
+        warn(caution)
+    return members.exclude(rows.strays).reject({why: holds[~stray] for why, holds in rows.faults.items()})
 
 
-def _settle_centuries(frame: pd.DataFrame, table: Table) -> None:
-    """Move back a hundred years the two-digit dates that a member's other details show to be that old."""
-    if "date_of_birth" not in frame:
-        return
-
-    def two_digit(name: str, doubtful: pd.Series) -> pd.Index:
-        return doubtful.index[doubtful][~table.frame[name][doubtful].astype("str").str.contains(r"\d{4}")]
-
-    today = pd.Timestamp.today()
-    young = two_digit("date_of_birth", frame["date_of_birth"].dt.year >= 1980)
-    rows = frame.loc[young]
-    later_dates = rows.filter(regex="^date_of_").drop(columns="date_of_birth")
-    proved = later_dates.lt(rows["date_of_birth"], axis="index").any(axis="columns")
-    last_seen = rows["date_of_death"].fillna(today) if "date_of_death" in rows else today
-    age = years_between(rows["date_of_birth"], last_seen)
-    likely = ~proved & (rows["kind"] != "child") & (age < _OLDEST_LIKELY - 100)
-    if likely.any():
-        warn(
-            f"{counted(likely.sum(), 'two-digit birth year')} (row {listing(young[likely], 3)}) taken as a "
-            "centenarian's, not a child's. If that is wrong, write the year in full."
-        )
-    frame.loc[young[proved | likely], "date_of_birth"] -= _CENTURY
-    if "date_of_retirement" in frame:
-        retired = frame["date_of_retirement"]
-        late = (retired > today) & (years_between(frame["date_of_birth"], retired) > 100)
-        frame.loc[two_digit("date_of_retirement", late), "date_of_retirement"] -= _CENTURY
-
-
-def _faults(frame: pd.DataFrame, table: Table) -> dict[str, pd.Series]:
-    faults = {}
-    for name in frame.columns.difference(["id", "postcode", "type", "kind"], sort=False):
-        faults[f"{name} is unreadable"] = table.unreadable(name, frame[name])
-        if name in ("sex", "date_of_birth"):
-            faults[f"{name} is missing"] = frame[name].isna()
-    if "pension" in frame:
-        faults["pension is negative"] = frame["pension"] < 0
-    for name in frame.columns.intersection(["date_of_birth", "date_of_death"]):
-        faults[f"{name} is in the future"] = frame[name] > pd.Timestamp.today()
-    if "date_of_birth" in frame:
-        for name in frame.columns.intersection(["date_of_retirement", "date_of_death", "date_of_exit"]):
-            faults[f"{name} is before birth"] = frame[name] < frame["date_of_birth"]
-    return faults
+def _by_position(given: Table) -> Table:
+    """With text for headings, and an index that names each row once and shares no name with a column."""
+    frame = given.frame
+    if any(frame.index.names):
+        levels = {name: given.cells(name) for name in given.headings if name not in frame.columns}
+        frame = pd.concat([pd.DataFrame(levels, frame.index), frame], axis="columns") if levels else frame
+    simple = frame.index.is_unique and frame.index.nlevels == 1
+    frame = frame.rename_axis(None) if simple else frame.reset_index(drop=True)
+    return replace(given, frame=frame.rename(columns=str))

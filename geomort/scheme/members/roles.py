@@ -12,15 +12,19 @@ ROLES = {
     "date_of_retirement": "date of retirement",
     "date_of_death": "date of death",
     "date_of_exit": "date of leaving the scheme",
+    "status_date": "date of death or leaving, where the status says so",
+    "normal_retirement_date": "date when a deferred pension starts",
     "exit_reason": "reason for leaving",
     "dead": "marks the dead",
     "alive": "marks the living",
+    "left": "marks those who left the scheme",
     "type": "type or status",
     "ill_health": "marks ill health",
     "dependant": "marks dependants",
     "deferred": "marks deferred members",
     "pension": "pension",
     "pension_part": "part of the pension",
+    "pension_if_blank": "pension, where the other is blank",
     "frequency": "how often the amount is paid",
     "postcode": "postcode",
     "address": "address ending in a postcode",
@@ -28,15 +32,31 @@ ROLES = {
     "inward_code": "second half of the postcode",
     "title": "title, which gives the sex",
     "spouse_pension": "spouse's pension",
+    "spouse_share": "spouse's share of the pension",
     "spouse_date_of_birth": "spouse's date of birth",
     "spouse_sex": "spouse's sex",
     "guarantee_end": "end of the guarantee",
     "escalation": "yearly increase",
 }
-MONEY_ROLES = ("pension", "pension_part", "spouse_pension")
-REPEATABLE_ROLES = ("pension_part", "type", "address", "exit_reason")
+MONEY_ROLES = ("pension", "pension_part", "pension_if_blank", "spouse_pension")
+REPEATABLE_ROLES = (
+    *("pension_part", "pension_if_blank", "address", "date_of_exit", "exit_reason"),
+    *("type", "dead", "alive", "left", "ill_health", "dependant", "deferred"),
+)
 GROUP = "group"
 """The role of a column that the caller reads for itself, to compare groups of members."""
+
+DEFERRED_RETIRE_AT = 65
+
+_SERVES = {
+    "title": {"sex"},
+    "normal_retirement_date": {"date_of_retirement"},
+    "spouse_share": {"spouse_pension"},
+    **{role: {"date_of_death", "date_of_exit"} for role in ("date_of_exit", "status_date", "exit_reason")},
+    **{role: {"type"} for role in ("dead", "alive", "left", "ill_health", "dependant", "deferred")},
+    **{role: {"pension"} for role in ("pension_part", "pension_if_blank", "frequency")},
+    **{role: {"postcode"} for role in ("address", "outward_code", "inward_code")},
+}
 
 PAYMENTS_A_YEAR = {
     "yearly": 1,
@@ -57,6 +77,11 @@ UNITS = {
         strict=True,
     )
 }
+
+
+def serves(role: str) -> set[str]:
+    """The columns of `Members.frame` that a column in this role helps to fill."""
+    return _SERVES.get(role, {role})
 
 
 def pounds_a_year(unit: str | None) -> float:
@@ -125,6 +150,8 @@ class Reading:
     """What was done to the rows, such as placeholders taken as blanks."""
     problems: tuple[str, ...] = ()
     """Why the file cannot be read this way. Each names the flag that settles it."""
+    cautions: tuple[str, ...] = ()
+    """Where the likelier of two readings was taken."""
 
     def holding(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -145,5 +172,5 @@ class Reading:
                 for column in self.columns
             ],
             "unused": [column.heading for column in self.unused],
-            "notes": list(self.notes),
+            "notes": [*self.notes, *self.cautions],
         }

@@ -20,6 +20,7 @@ def reading_lines(reading: Reading) -> list[str]:
 
 def _briefly(column: Column) -> str:
     plain = heading_key(column.heading) == heading_key(column.role) and column.unit in (None, "yearly")
+    plain &= column.role != "address"
     return column.heading if plain else f"{column.heading} as {column.meaning}"
 
 
@@ -43,4 +44,4 @@ def reading_table(reading: Reading) -> TableView:
 
 def reading_section(reading: Reading, aside: SetAside | None = None) -> Section:
     lost = [set_aside_line(aside)] if aside and aside.rows else []
-    return Section("How the file was read", [reading_table(reading), *reading.notes, *lost])
+    return Section("How the file was read", [reading_table(reading), *reading.notes, *reading.cautions, *lost])

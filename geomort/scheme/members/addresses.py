@@ -1,0 +1,51 @@
+"""A member's postcode, wherever the file keeps it: whole, in halves, or at the end of an address."""
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from geomort.geography.postcodes import OUTWARD
+from geomort.scheme.members.roles import Reading
+from geomort.tables.table import Table
+from geomort.tables.text import is_blank, tidy
+
+INWARD = r"[0-9][A-Z]{2}"
+_COUNTRY = r"(?:\W+(?:U\.?K|G\.?B|UNITED KINGDOM|GREAT BRITAIN|ENGLAND|WALES|SCOTLAND|NORTHERN IRELAND))*\W*$"
+WHOLE_AT_END = rf"(?i)(?:^|\W)(?P<postcode>{OUTWARD}\s*{INWARD}){_COUNTRY}"
+# "London W1" ends in half a postcode, but "Flat B2" does not.
+_HALF_AT_END = rf"(?i),.*\W(?P<postcode>{OUTWARD}){_COUNTRY}"
+_DWELLING = rf"(?i)\b(?:flat|unit|apt|apartment|block|room|plot)\W+{OUTWARD}\W*$"
+
+
+def read_postcodes(table: Table, reading: Reading) -> pd.Series | None:
+    """As typed, for the linker to judge. An address is searched only where no other column gives one."""
+    found = None
+    if heading := reading.heading("postcode"):
+        found = table.text(heading, blank=True)
+    if heading := reading.heading("outward_code"):
+        inward = reading.heading("inward_code")
+        halves = _joined(table, [heading, inward] if inward else [heading], " ")
+        found = halves if found is None else found.fillna(halves)
+    if lines := [column.heading for column in reading.holding("address")]:
+        found = pd.Series(index=table.frame.index, dtype="str") if found is None else found
+        if (lacking := is_blank(found)).any():
+            addresses = _joined(table.take(lacking.to_numpy().nonzero()[0]), lines, ", ")
+            found = found.mask(lacking, _postcodes_in(addresses))
+    return found
+
+
+def _joined(table: Table, headings: list[str], separator: str) -> pd.Series:
+    joined = pd.Series("", table.frame.index, dtype="str")
+    for heading in headings:
+        cells = tidy(table.cells(heading))
+        joined += (cells.mask(is_blank(cells)) + separator).fillna("")
+    joined = joined.str.removesuffix(separator)
+    return joined.where(joined != "")
+
+
+def _postcodes_in(addresses: pd.Series) -> pd.Series:
+    def extract(pattern: str) -> pd.Series:
+        matches = pc.extract_regex(pa.array(addresses), pattern)
+        return pd.Series(pd.array(pc.struct_field(matches, "postcode"), dtype="str"), addresses.index)
+
+    return extract(WHOLE_AT_END).fillna(extract(_HALF_AT_END).mask(addresses.str.contains(_DWELLING)))

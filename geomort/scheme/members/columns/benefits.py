@@ -1,0 +1,60 @@
+"""The columns that set a member's own terms: the spouse's pension and the yearly increase."""
+
+from geomort.scheme.members.columns.clues import Clue
+from geomort.scheme.members.columns.draft import Draft
+from geomort.scheme.members.columns.money import is_pension, take_beside_pension
+
+_MOST_PERCENT = 100
+
+
+def find_spouses_pension(draft: Draft) -> None:
+    if draft.holding("spouse_pension", "spouse_share"):
+        return
+    theirs = [clue for clue in draft.free if clue.says("spouse") and clue.is_numbers and not clue.is_empty]
+    shares = [clue for clue in theirs if _is_share(draft, clue)]
+    amounts = [clue for clue in theirs if is_pension(clue) and clue not in shares]
+    amounts = [clue for clue in amounts if not clue.says("past", "retire", "leave", "gmp")] or amounts
+    wholes = [clue for clue in amounts if not clue.says("part")]
+    wholes = [clue for clue in wholes if clue.says("total", "current")] or wholes
+    if len(wholes) == 1:
+        _take_amount(draft, wholes[0])
+    elif wholes:
+        draft.ask_which("spouse_pension", wholes)
+    elif parts := [clue for clue in amounts if not clue.says("gmp")]:
+        for clue in parts:
+            draft.doubt(clue, "looks like only a part of the spouse's pension", "spouse_pension")
+    elif shares:
+        draft.doubt(shares[0], "looks like the spouse's share of the pension", "spouse_share")
+
+
+def _is_share(draft: Draft, clue: Clue) -> bool:
+    if clue.says("percent") or clue.share(lambda text: text.endswith("%")):
+        return True
+    pensions = sum(amount.typical for amount in draft.holding("pension", "pension_part"))
+    small = clue.numbers.max() <= _MOST_PERCENT and pensions > 10 * _MOST_PERCENT
+    return bool(small and not clue.is_flag and clue.says("pension", "reversion", "rate"))
+
+
+def _take_amount(draft: Draft, clue: Clue) -> None:
+    """On living members' rows that have no other pension, it is a dependant's own."""
+    pensions = sum(amount.numbers for amount in draft.holding("pension", "pension_part"))
+    paid = clue.numbers > 0
+    in_payment = draft.holding("pension", "pension_part") and not (paid & (pensions > 0)).any()
+    role = "pension_if_blank" if in_payment and (paid & ~draft.ended()).any() else "spouse_pension"
+    take_beside_pension(draft, clue, role)
+
+
+def find_escalation(draft: Draft) -> None:
+    """The last increase, or one in pounds, is history. Only a rate for the future counts."""
+    named = [
+        clue
+        for clue in draft.own
+        if clue.says("escalation") or (clue.says("increase") and clue.says("rate") and clue.is_numbers)
+        if clue.says_only("increase", "rate", "percent", "pension", "yearly", "fixed", "instalment")
+        if clue.counts and not clue.is_dates and not (clue.is_flag and not clue.is_numbers)
+    ]
+    rates = [clue for clue in named if clue.is_numbers]
+    if named and not rates and not draft.holding("escalation"):
+        why = f"names increases ({named[0].examples[0]}) where rates such as 3% are needed"
+        draft.refuse(named[0], "escalation", why, "Replace them with rates")
+    draft.choose("escalation", rates)

@@ -1,0 +1,128 @@
+"""What a column's heading says and what a sample of its cells looks like."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import InputError
+from geomort.scheme.members.columns.words import heading_words, ideas_of
+from geomort.scheme.members.dates import NO_DATE, read_dates
+from geomort.scheme.members.statuses import NO, YES
+from geomort.tables.dates import DateStyle, parse_dates
+from geomort.tables.table import Table
+from geomort.tables.text import heading_key, plain_text
+
+_SAMPLE_ROWS = 1000
+_FROM_EACH_COLUMN = 30
+_NEUTRAL = {"filler", "member", "current", "scheme", "plan"}
+_LIKE_A_DATE = re.compile(
+    r"\d{1,4}[-/. ]\w+[-/. ]\d{2,4}.*|\d*\w*\W*[a-z]{3}.*\d\d|\d{4,5}(\.\d*)?|\d{8}(\.0)?"
+)
+_NUMBER = re.compile(r"[-+(]?(£|gbp)? ?[-+]?\d[\d,. ']*(e[-+]?\d+)? ?(£|%|gbp)?\)?")
+_MOST = 0.6
+
+
+def sample_of(table: Table) -> Table:
+    """Evenly spaced rows, and some from each column's filled cells, so that a sparse column is seen too."""
+    rows = [_spaced(np.arange(len(table)), _SAMPLE_ROWS)]
+    if len(table) > _SAMPLE_ROWS:
+        filled = (np.flatnonzero(cells.notna()) for _, cells in table.frame.items())
+        rows += [_spaced(some, _FROM_EACH_COLUMN) for some in filled if len(some) < len(table) / 10]
+    return table.take(np.unique(np.concatenate(rows)))
+
+
+def _spaced(rows: np.ndarray, count: int) -> np.ndarray:
+    return rows if len(rows) <= count else rows[np.linspace(0, len(rows) - 1, count).astype(int)]
+
+
+class Clue:
+    """One column of the sample. `caption` is what a second row of headings adds, such as a unit."""
+
+    def __init__(self, sample: Table, heading: str, caption: str = "") -> None:
+        self.sample, self.heading = sample, heading
+        self.words = heading_words(f"{heading} {caption}")
+        self._ideas = {*self.words, *(idea for word in self.words for idea in ideas_of(word))}
+        cells = sample.cells(heading)
+        self._shown = [plain_text(cell) for cell in cells.astype(object).where(cells.notna(), "")]
+        self.texts = [text.lower() for text in self._shown]
+        self.counts = Counter(filter(None, self.texts))
+
+    def says(self, *ideas: str) -> bool:
+        """Whether the heading holds any of these words or ideas."""
+        return not self._ideas.isdisjoint(ideas)
+
+    def says_only(self, *ideas: str) -> bool:
+        """Whether it holds nothing else, but for words such as "of" and "member"."""
+        allowed = _NEUTRAL.union(ideas)
+        return all(word in allowed or ideas_of(word) & allowed for word in self.words)
+
+    def is_named(self, *names: str) -> bool:
+        return heading_key(self.heading) in map(heading_key, names)
+
+    @property
+    def of_someone_else(self) -> bool:
+        return (self.says("spouse", "other") and not self.says("member")) or self.says("parent")
+
+    @property
+    def examples(self) -> tuple[str, ...]:
+        return tuple(text[:40] for text in dict.fromkeys(filter(None, self._shown)))[:3]
+
+    def share(self, test: Callable[[str], object]) -> float:
+        """Of the filled cells, in lower case. It is 0 for an empty column."""
+        return sum(count for text, count in self.counts.items() if test(text)) / max(self.counts.total(), 1)
+
+    def where(self, test: Callable[[str], object]) -> np.ndarray:
+        passed = {text for text in self.counts if test(text)}
+        return np.array([text in passed for text in self.texts])
+
+    @cached_property
+    def is_empty(self) -> bool:
+        """Whether it holds nothing but blanks, zeros and placeholder dates."""
+        return all(NO_DATE.fullmatch(text) for text in self.counts)
+
+    @cached_property
+    def is_flag(self) -> bool:
+        return bool(self.counts) and all(text in YES or text in NO for text in self.counts)
+
+    @cached_property
+    def is_dates(self) -> bool:
+        """A plain number counts as a spreadsheet's date only under a heading that speaks of one."""
+        texts = [text for text in self.counts if not NO_DATE.fullmatch(text) and text not in NO][:40]
+        likely = [text for text in texts if _LIKE_A_DATE.fullmatch(text)]
+        event = self.says("date", "birth", "death", "retire", "start", "exit", "leave", "guarantee")
+        amount = self.says("pension", "amount", "instalment", "wealth", "id", "part")
+        if not event or (amount and (self.says("at", "on", "dol") or not self.says("date", "start", "exit"))):
+            likely = [text for text in likely if not _NUMBER.fullmatch(text) or text.count(".") > 1]
+        if len(likely) < max(_MOST * len(texts), 1):
+            return False
+        return bool(parse_dates(pd.Series(likely), DateStyle()).notna().sum() >= _MOST * len(texts))
+
+    @property
+    def could_be_dates(self) -> bool:
+        return self.is_dates or self.is_empty
+
+    @cached_property
+    def is_numbers(self) -> bool:
+        return self.share(lambda text: _NUMBER.fullmatch(text) and text.count(".") < 2) >= _MOST
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        """With 0 where there is none."""
+        return self.sample.numbers(self.heading, lenient=True).fillna(0).to_numpy()
+
+    @cached_property
+    def typical(self) -> float:
+        """The median of the positive numbers, or 0."""
+        positive = self.numbers[self.numbers > 0]
+        return float(np.median(positive)) if len(positive) else 0.0
+
+    def dates(self, role: str = "date_of_exit") -> np.ndarray:
+        """As they would be read in this role. Dates in two orders are refused only if the column is used."""
+        try:
+            return read_dates(self.sample, self.heading, role).values.to_numpy("datetime64[D]")
+        except InputError:
+            return np.full(len(self.texts), np.datetime64("NaT", "D"))

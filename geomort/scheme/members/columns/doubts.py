@@ -1,0 +1,93 @@
+"""Columns that were given no role, yet look as if they would change the answer."""
+
+import numpy as np
+import pandas as pd
+
+from geomort.scheme.members.columns.clues import Clue
+from geomort.scheme.members.columns.draft import Draft
+from geomort.scheme.members.columns.money import NOT_A_PENSION
+from geomort.scheme.members.dates import NO_DATE, commonest_heap
+from geomort.scheme.members.statuses import NO, has_left, is_dead, is_yes
+
+_ORDINARY_DATES = (
+    *("join", "service", "birth", "retire", "start", "expected", "upkeep", "increase", "guarantee", "gmp"),
+    *("address", "postcode", "wealth", "transfer", "commute", "part", "moved", "spa"),
+)
+_ORDINARY_NUMBERS = (*NOT_A_PENSION, "service", "postcode", "address", "year", "member", "payroll", "date")
+_LATE_AGE = 55
+_SMALLEST_LIKELY_PENSION = 100
+_STERLING = ("gbp", "£", "stg", "sterling", "pounds", "pound")
+
+
+def doubt_the_rest(draft: Draft) -> None:
+    deaths_known = any(not clue.is_empty for clue in draft.holding("date_of_death", "dead", "alive")) or any(
+        clue.share(is_dead) for clue in draft.holding("type", "exit_reason")
+    )
+    living, open_questions = ~draft.ended(), set(draft.doubted)
+    for clue in draft.own:
+        if clue.is_empty or clue.says("name", "title", "address"):
+            continue
+        if "date_of_death" not in open_questions and _doubt_deaths(draft, clue, living, deaths_known):
+            continue
+        if clue.says("currency") and clue.share(lambda text: text not in _STERLING):
+            draft.refuse(
+                clue, "pension", "shows amounts that are not in pounds", "Convert them and write GBP"
+            )
+        elif clue.is_numbers and not clue.is_dates and not clue.is_flag and "pension" not in open_questions:
+            _doubt_money(draft, clue)
+
+
+def _doubt_deaths(draft: Draft, clue: Clue, living: np.ndarray, deaths_known: bool) -> bool:
+    filled = clue.where(lambda text: is_yes(text) and not NO_DATE.fullmatch(text))
+    of_benefits = clue.says("wealth", "amount", "pension", "upkeep", "guarantee", "service")
+    in_payment = clue.is_flag and clue.says("active", "force", "instalment", "pension", "live", "paid")
+    if clue.says("death") and not of_benefits and (filled & living).any():
+        why = "speaks of death on rows that no other column shows to be dead"
+        draft.doubt(clue, why, "date_of_death" if clue.is_dates else "dead")
+    elif (clue.where(is_dead) & living).any() and not (deaths_known and len(clue.counts) > 30):
+        draft.doubt(clue, "says that some members have died, and no other column does", "type")
+    elif clue.is_flag and clue.says("exit") and not clue.says("service", "part") and (filled & living).any():
+        draft.doubt(clue, "may mark members whose pensions have ended", "left")
+    elif clue.share(has_left) > 0.5 and not filled.all() and (clue.where(has_left) & living).any():
+        draft.doubt(clue, "says that some members have left the scheme", "type")
+    elif deaths_known:
+        return False
+    elif in_payment and clue.says_only("flag", "active", "force", "instalment", "pension", "live", "paid"):
+        if (clue.where(NO.__contains__) & living).any():
+            draft.doubt(clue, "may mark the living, and no column of deaths was found", "alive")
+    elif clue.is_dates and not clue.says(*_ORDINARY_DATES) and _is_late_on_some_rows(draft, clue):
+        why = "has late dates on some rows, and no column of deaths was found"
+        draft.doubt(clue, why, "date_of_death", "date_of_exit")
+    return clue not in draft.free
+
+
+def _is_late_on_some_rows(draft: Draft, clue: Clue) -> bool:
+    dates = clue.dates("date_of_death")
+    heap = commonest_heap(pd.Series(dates))
+    some = ~np.isnat(dates) & (dates != np.datetime64(heap or "NaT"))
+    if not some.any() or some.mean() > 0.95:
+        return False
+    retired = draft.dates("date_of_retirement")
+    if (compared := some & ~np.isnat(retired)).any():
+        return bool((dates > retired)[compared].mean() > 0.5)
+    ages = draft.ages_at(np.where(some, dates, np.datetime64("NaT")))
+    return bool(len(ages) and np.median(ages) >= _LATE_AGE)
+
+
+def _doubt_money(draft: Draft, clue: Clue) -> None:
+    """With no pension, any sum of money may be it. With parts and no total, any may be another part."""
+    if draft.holding("pension") and not clue.says("increase"):
+        return
+    priced = clue.share(lambda text: "£" in text or "." in text.removesuffix(".0")) > 0
+    large = clue.typical >= _SMALLEST_LIKELY_PENSION and not (1900 < clue.typical < 2100 and not priced)
+    if not (large or (priced and not clue.says("unknown")) or clue.share(lambda text: "£" in text)):
+        return
+    if clue.says("increase"):
+        basic = [amount for amount in draft.holding("pension", "pension_part") if amount.says("basic")]
+        if basic and not clue.says("past", "percent", "rate", "date"):
+            draft.doubt(clue, f"may be paid on top of {basic[0].heading!r}", "pension_part")
+    elif draft.holding("pension_part"):
+        if not clue.says(*_ORDINARY_NUMBERS, "pay", "death") or (clue.says("pension") and clue.says("no")):
+            draft.doubt(clue, "holds sums of money that may be another part of the pension", "pension_part")
+    elif not clue.says(*_ORDINARY_NUMBERS) or (clue.says("pension") and not clue.says("id", "measure")):
+        draft.doubt(clue, "holds sums of money, and no pension was found", "pension", "pension_monthly")

@@ -1,0 +1,118 @@
+"""A member's dates: placeholders, two-digit years and ages."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import counted, listing, warn
+from geomort.tables.table import Table
+from geomort.tables.text import by_distinct, plain_text
+
+DAYS_IN_A_YEAR = 365.25
+
+_TIME = r"([ t]\d\d?:\d\d.*)?"
+NO_DATE = re.compile(
+    rf"[-0/.: ]+|(9999(\D?99){{2}}|(99\D?){{2}}(99)?99|99999){_TIME}|(00\D\w+\D\d+|0000\D.*){_TIME}|"
+    rf"((\w+\W){{2}})?(9999|2999|1900|1899|1800|1753|0001){_TIME}|2958465(\.0)?|"
+    rf"(9999|2999|1900|1899|1800|1753|0001)\D?\d\d\D?\d\d{_TIME}|alive|living|not applicable|nil"
+)
+"""Lower-case text that stands for no date, unless it is a real birth date."""
+
+_OLDEST_LIKELY = 110
+_CENTURY = pd.DateOffset(years=100)
+_NEVER = pd.Timestamp("2099-01-01")
+_MAY_BE_FUTURE = ("date_of_retirement", "normal_retirement_date", "guarantee_end")
+_DAY_ZERO = pd.to_datetime(["1899-12-30", "1899-12-31", "1900-01-01"])
+# What day zero and the year 9999 become in other systems, or once their century is cut off.
+_DISGUISED = pd.to_datetime(["1970-01-01", "1999-12-30", "1999-12-31", "2000-01-01"])
+_HEAP_ROWS, _HEAP_SHARE = 3, 0.25
+
+
+@dataclass(frozen=True)
+class Dates:
+    values: pd.Series
+    unreadable: np.ndarray
+    placeholders: np.ndarray
+
+
+def years_between(start: pd.Series, end: pd.Series | pd.Timestamp) -> pd.Series:
+    return (end - start).dt.days / DAYS_IN_A_YEAR
+
+
+def whole_ages(births: pd.Series, dates: pd.Series) -> pd.Series:
+    """Age last birthday."""
+    before_birthday = 100 * dates.dt.month + dates.dt.day < 100 * births.dt.month + births.dt.day
+    return dates.dt.year - births.dt.year - before_birthday
+
+
+def read_dates(table: Table, heading: str, role: str) -> Dates:
+    """A column's dates, in which a placeholder such as 31/12/9999 is no date."""
+    latest = date(date.today().year + 55, 1, 1) if role in _MAY_BE_FUTURE else None
+    values = table.dates(heading, latest=latest, lenient=True)
+    unreadable = table.unreadable(heading, values).to_numpy()
+    if role.endswith("birth"):
+        placeholders = values.isin(_DAY_ZERO) | (values < "1850-01-01") | (values >= "2999-01-01")
+    else:
+        placeholders = (values < "1930-01-01") | (values >= _NEVER) | _is_heaped_stand_in(values, role)
+    placeholders = placeholders.to_numpy(copy=True)
+    if unreadable.any():
+        words = by_distinct(table.cells(heading)[unreadable], _stand_ins, missing=False)
+        placeholders[unreadable] = words.to_numpy(bool)
+    return Dates(values.mask(placeholders), unreadable & ~placeholders, placeholders)
+
+
+def _stand_ins(cells: pd.Series) -> pd.Series:
+    texts = [plain_text(cell).lower() for cell in cells]
+    return pd.Series(
+        [bool(NO_DATE.fullmatch(text)) or text in ("n", "no", "1") for text in texts], dtype=bool
+    )
+
+
+def commonest_heap(values: pd.Series) -> pd.Timestamp | None:
+    """The one date on far too many rows to be the day of a real death, if there is one."""
+    counts = values.value_counts()
+    if counts.empty or counts.iloc[0] < max(_HEAP_ROWS, _HEAP_SHARE * counts.sum()):
+        return None
+    return counts.index[0]
+
+
+def _is_heaped_stand_in(values: pd.Series, role: str) -> pd.Series | bool:
+    if role not in ("date_of_death", "date_of_exit") or (heap := commonest_heap(values)) is None:
+        return False
+    return values == heap if heap in _DISGUISED or heap > pd.Timestamp.today() else False
+
+
+def settle_centuries(frame: pd.DataFrame, table: Table, headings: dict[str, str]) -> None:
+    """Move back a hundred years the two-digit dates that a member's other details show to be that old."""
+
+    def two_digit(name: str, doubtful: pd.Series) -> pd.Index:
+        texts = table.cells(headings[name])[doubtful].astype("str")
+        return texts.index[~texts.str.contains(r"\d{4}")]
+
+    today = pd.Timestamp.today()
+    young = two_digit("date_of_birth", frame["date_of_birth"] >= "1980-01-01")
+    rows = frame.loc[young]
+    later_dates = rows.filter(regex="^date_of_").drop(columns="date_of_birth")
+    proved = later_dates.lt(rows["date_of_birth"], axis="index").any(axis="columns")
+    last_seen = rows["date_of_death"].fillna(today) if "date_of_death" in rows else today
+    age = years_between(rows["date_of_birth"], last_seen)
+    likely = ~proved & (rows["kind"] != "child") & (age < _OLDEST_LIKELY - 100)
+    if likely.any():
+        warn(
+            f"{counted(likely.sum(), 'two-digit birth year')} (row {listing(young[likely], 3)}) taken as a "
+            "centenarian's, not a child's. If that is wrong, write the year in full."
+        )
+    if (proved | likely).any():
+        frame.loc[young[proved | likely], "date_of_birth"] -= _CENTURY
+    if "date_of_retirement" in headings and (future := frame["date_of_retirement"] > today).any():
+        rows = frame.loc[two_digit("date_of_retirement", future)]
+        late = years_between(rows["date_of_birth"], rows["date_of_retirement"]) > 100
+        frame.loc[rows.index[late], "date_of_retirement"] -= _CENTURY
+    if "spouse_date_of_birth" in headings:
+        gap = frame["spouse_date_of_birth"] - frame["date_of_birth"]
+        frame.loc[two_digit("spouse_date_of_birth", gap.dt.days > 60 * 365), "spouse_date_of_birth"] -= (
+            _CENTURY
+        )

@@ -1,0 +1,180 @@
+"""Parse the rows of a member file, once its columns are known."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from geomort.errors import counted, listing
+from geomort.scheme.members import statuses
+from geomort.scheme.members.addresses import read_postcodes
+from geomort.scheme.members.amounts import Amounts
+from geomort.scheme.members.columns.proposal import second_headings
+from geomort.scheme.members.dates import read_dates, settle_centuries, years_between
+from geomort.scheme.members.roles import DEFERRED_RETIRE_AT, Reading
+from geomort.tables.table import Table
+from geomort.tables.text import SEXES, by_distinct, parse_sexes, tidy
+
+_DATES = ("date_of_birth", "date_of_retirement", "date_of_death", "spouse_date_of_birth", "guarantee_end")
+_TOTAL = re.compile(r"\b(sub.?)?totals?\b|^(sum|average|mean|count)\b", re.I)
+_MOST_TOTALS = 500
+
+
+class Rows:
+    """`frame` has the columns found, `faults` the unusable rows, and `strays` those of no member."""
+
+    def __init__(self, table: Table, reading: Reading, kept_parts: list[str]) -> None:
+        self._table, self.reading = table, reading
+        self.frame = pd.DataFrame(index=table.frame.index)
+        self.faults: dict[str, np.ndarray] = {}
+        self._read_text()
+        self._read_sexes()
+        self._read_dates()
+        self.parts = self._read_amounts(kept_parts)
+        self._read_statuses()
+        self._find_contradictions()
+        self.strays = self._find_strays()
+
+    def _fault(self, reason: str, rows: pd.Series | np.ndarray) -> None:
+        if rows.any():
+            self.faults[reason] = self.faults.get(reason, False) | np.asarray(rows)
+
+    def _note(self, sentence: str) -> None:
+        self.reading = replace(self.reading, notes=(*self.reading.notes, sentence))
+
+    def _read_text(self) -> None:
+        if heading := self.reading.heading("id"):
+            self.frame["id"] = self._table.text(heading, blank=True)
+        if heading := self.reading.heading("type"):
+            self.frame["type"] = by_distinct(
+                self._table.cells(heading), lambda text: tidy(text).astype("category")
+            )
+        if (postcodes := read_postcodes(self._table, self.reading)) is not None:
+            self.frame["postcode"] = postcodes
+
+    def _read_sexes(self) -> None:
+        kind = pd.CategoricalDtype(sorted(SEXES))
+        for role in ("sex", "spouse_sex"):
+            if heading := self.reading.heading(role):
+                sexes = by_distinct(self._table.cells(heading), lambda text: parse_sexes(text).astype(kind))
+                self.frame[role] = sexes
+                if role == "sex":
+                    self._fault("sex is unreadable", self._table.unreadable(heading, sexes))
+        if heading := self.reading.heading("title"):
+            sexes = by_distinct(
+                self._table.cells(heading),
+                lambda text: tidy(text).str.lower().str.strip(".").map(statuses.TITLES).astype(kind),
+            )
+            self.frame["sex"] = self.frame["sex"].fillna(sexes) if "sex" in self.frame else sexes
+        if "sex" in self.frame:
+            self._fault("sex is missing", self.frame["sex"].isna())
+
+    def _dates(self, heading: str, role: str) -> pd.Series:
+        dates = read_dates(self._table, heading, role)
+        self._fault(f"{role} is unreadable", dates.unreadable)
+        if dates.placeholders.any():
+            example = str(self._table.cells(heading).iloc[dates.placeholders.argmax()]).removesuffix(
+                " 00:00:00"
+            )
+            self._note(
+                f"In {heading}, took {counted(dates.placeholders.sum(), 'cell')} like {example} as no date."
+            )
+        return dates.values
+
+    def _read_dates(self) -> None:
+        for role in _DATES:
+            if heading := self.reading.heading(role):
+                self.frame[role] = self._dates(heading, role)
+        if "date_of_birth" in self.frame:
+            self._fault("date_of_birth is missing", self.frame["date_of_birth"].isna())
+
+    def _read_amounts(self, kept_parts: list[str]) -> dict[str, pd.Series]:
+        amounts = Amounts(self._table, self.reading)
+        if (pensions := amounts.pensions(kept_parts)) is not None:
+            self.frame["pension"] = pensions
+        if (heading := self.reading.heading("spouse_share")) and pensions is not None:
+            self.frame["spouse_pension"] = amounts.fractions(heading, "spouse_share") * pensions
+        for column in self.reading.holding("spouse_pension"):
+            self.frame["spouse_pension"] = amounts.pounds(column, "spouse_pension")
+        if heading := self.reading.heading("escalation"):
+            self.frame["escalation"] = amounts.fractions(heading, "escalation")
+        self.faults |= amounts.faults
+        return amounts.parts
+
+    def _read_statuses(self) -> None:
+        frame, table, reading = self.frame, self._table, self.reading
+
+        def marks(role: str, test: statuses.Test) -> np.ndarray:
+            return statuses.marks(table, reading, role, test)
+
+        frame["kind"] = statuses.read_kinds(table, reading, self._share_drawing)
+        died, gone = marks("exit_reason", statuses.is_dead), marks("exit_reason", statuses.has_left)
+        stayed = marks("exit_reason", statuses.left_service_only)
+        dead = marks("type", statuses.is_dead) | marks("dead", statuses.is_yes)
+        dead |= died | marks("alive", lambda text: not statuses.is_alive(text))
+        left = gone | marks("type", statuses.has_left) | marks("left", statuses.is_yes)
+        for role in ("dead", "alive"):
+            self._fault("not known to be alive or dead", marks(role, statuses.UNSURE.__contains__))
+        frame["marked_dead"], frame["marked_left"] = dead, left & ~dead
+        self._read_exits(by_death=dead & ~stayed & ~gone, by_leaving=left & ~stayed, stayed=stayed)
+        if heading := reading.heading("normal_retirement_date"):
+            due = self._dates(heading, "normal_retirement_date").where(frame["kind"] == "deferred")
+            frame["date_of_retirement"] = frame.get("date_of_retirement", due).fillna(due)
+        if "date_of_birth" in frame:
+            settle_centuries(frame, table, {role: name for role in _DATES if (name := reading.heading(role))})
+
+    def _share_drawing(self, rows: np.ndarray) -> float:
+        today = pd.Timestamp.today()
+        if "date_of_retirement" in self.frame:
+            return float((self.frame["date_of_retirement"][rows] <= today).mean())
+        ages = years_between(self.frame["date_of_birth"][rows], today)
+        return float((ages >= DEFERRED_RETIRE_AT).mean())
+
+    def _read_exits(self, *, by_death: np.ndarray, by_leaving: np.ndarray, stayed: np.ndarray) -> None:
+        """An exit is a death on a row marked dead, and no exit if its reason is one like retirement."""
+        frame = self.frame
+        for column in self.reading.holding("date_of_exit", "status_date"):
+            dates = self._dates(column.heading, "date_of_exit")
+            deaths = dates.where(by_death)
+            exits = dates.where(~by_death & (~stayed if column.role == "date_of_exit" else by_leaving))
+            if "date_of_death" in frame or by_death.any():
+                frame["date_of_death"] = frame.get("date_of_death", deaths).fillna(deaths)
+            frame["date_of_exit"] = np.fmin(frame.get("date_of_exit", exits), exits)
+
+    def _find_contradictions(self) -> None:
+        frame = self.frame
+        for name in frame.columns.intersection(["date_of_birth", "date_of_death", "spouse_date_of_birth"]):
+            self._fault(f"{name} is in the future", frame[name] > pd.Timestamp.today())
+        if "date_of_birth" in frame:
+            for name in frame.columns.intersection(["date_of_retirement", "date_of_death", "date_of_exit"]):
+                self._fault(f"{name} is before birth", frame[name] < frame["date_of_birth"])
+        if "date_of_death" in frame and "date_of_retirement" in frame:
+            early = (frame["kind"] == "dependant") & (frame["date_of_death"] < frame["date_of_retirement"])
+            self._fault(
+                "a dependant's date_of_death is before the pension began, so may be the member's", early
+            )
+
+    def _find_strays(self) -> dict[str, np.ndarray]:
+        """A row with no sex is a total if it says so, or if its amount is the sum of others'."""
+        frame = self.frame
+        strays = {
+            "a second row of headings": np.zeros(len(frame), bool),
+            "a totals row": np.zeros(len(frame), bool),
+        }
+        if "sex" not in frame or "date_of_birth" not in frame:
+            return strays
+        strays["a second row of headings"][0] = bool(second_headings(self._table))
+        nobody = np.flatnonzero(frame["sex"].isna() & frame["date_of_birth"].isna())[-_MOST_TOTALS:]
+        cells = self._table.frame.take(nobody).astype("str").fillna("").to_numpy()
+        totals = np.array([any(map(_TOTAL.search, row)) for row in cells], bool)
+        if "pension" in frame and len(nobody):
+            pensions = frame["pension"].fillna(0).to_numpy(copy=True)
+            amounts, pensions[nobody] = pensions[nobody], 0
+            running = pensions.cumsum()[nobody]
+            sums = [pensions.sum(), np.diff(running, prepend=0)]
+            totals |= (amounts > 0) & np.logical_or(*(np.isclose(amounts, some, rtol=1e-3) for some in sums))
+        strays["a totals row"][nobody[totals]] = True
+        if totals.any():
+            self._note(f"Left out the totals in row {listing(frame.index[nobody[totals]])}.")
+        return strays
