@@ -35,7 +35,7 @@ def retirement_charts(lives: pd.DataFrame, first_year: int) -> list[Chart]:
     with drawing(2, 2, height=6) as (figure, grid):
         size = float(np.clip(6000 / len(sample), 0.6, 12))
         for axes, (title, rows, across) in zip(grid.flat, panels, strict=True):
-            colours = rows["sex"].map(SEX_COLOURS).where(rows["retired"] >= first_year, GREY)
+            colours = rows["sex"].astype("str").map(SEX_COLOURS).where(rows["retired"] >= first_year, GREY)
             axes.scatter(rows[across], rows["age"], s=size, c=list(colours), linewidths=0)
             axes.set(title=title, ylabel="Age when the pension began", visible=len(rows) > 0)
         sampled = f" A sample of {_MOST_DOTS:,} lives." * (len(table) > _MOST_DOTS)
