@@ -44,4 +44,6 @@ def reading_table(reading: Reading) -> TableView:
 
 def reading_section(reading: Reading, aside: SetAside | None = None) -> Section:
     lost = [set_aside_line(aside)] if aside and aside.rows else []
-    return Section("How the file was read", [reading_table(reading), *reading.notes, *reading.cautions, *lost])
+    return Section(
+        "How the file was read", [reading_table(reading), *reading.notes, *reading.cautions, *lost]
+    )

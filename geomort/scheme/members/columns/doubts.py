@@ -13,7 +13,17 @@ _ORDINARY_DATES = (
     *("join", "service", "birth", "retire", "start", "expected", "upkeep", "increase", "guarantee", "gmp"),
     *("address", "postcode", "wealth", "transfer", "commute", "part", "moved", "spa"),
 )
-_ORDINARY_NUMBERS = (*NOT_A_PENSION, "service", "postcode", "address", "year", "member", "payroll", "date")
+_ORDINARY_NUMBERS = (
+    *NOT_A_PENSION,
+    "service",
+    "postcode",
+    "address",
+    "year",
+    "member",
+    "payroll",
+    "date",
+    "death",
+)
 _LATE_AGE = 55
 _SMALLEST_LIKELY_PENSION = 100
 _STERLING = ("gbp", "£", "stg", "sterling", "pounds", "pound")
@@ -87,7 +97,7 @@ def _doubt_money(draft: Draft, clue: Clue) -> None:
         if basic and not clue.says("past", "percent", "rate", "date"):
             draft.doubt(clue, f"may be paid on top of {basic[0].heading!r}", "pension_part")
     elif draft.holding("pension_part"):
-        if not clue.says(*_ORDINARY_NUMBERS, "pay", "death") or (clue.says("pension") and clue.says("no")):
+        if not clue.says(*_ORDINARY_NUMBERS, "pay") or (clue.says("pension") and clue.says("no")):
             draft.doubt(clue, "holds sums of money that may be another part of the pension", "pension_part")
     elif not clue.says(*_ORDINARY_NUMBERS) or (clue.says("pension") and not clue.says("id", "measure")):
         draft.doubt(clue, "holds sums of money, and no pension was found", "pension", "pension_monthly")

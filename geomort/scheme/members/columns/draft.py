@@ -6,7 +6,7 @@ import numpy as np
 
 from geomort.errors import listing
 from geomort.scheme.members.columns.clues import Clue
-from geomort.scheme.members.roles import ROLES, Column, serves
+from geomort.scheme.members.roles import ROLES, Column, parse_choice, serves
 from geomort.scheme.members.statuses import NO, is_dead, is_yes
 
 YEAR = np.timedelta64(365, "D")
@@ -45,7 +45,8 @@ class Draft:
         """`why` continues a sentence about the column. `choices` are the renames that it may need."""
         renames = " or ".join(f'--rename "{clue.heading}={choice}"' for choice in choices)
         remedy = f'Say what it holds with {renames}, or leave it out with --ignore "{clue.heading}".'
-        self.stop([clue], choices[0], f"{clue.heading!r} {why}. {remedy}", why)
+        role, _ = parse_choice(choices[0]) or (choices[0], None)
+        self.stop([clue], role, f"{clue.heading!r} {why}. {remedy}", why)
 
     def refuse(self, clue: Clue, role: str, why: str, remedy: str) -> None:
         """Like `doubt`, for a column that no rename can put right."""

@@ -25,6 +25,7 @@ NOT_A_PENSION = (
 )
 _NOR_THESE = ("type", "status", "category", "flag", "guarantee", "expected", "escalation", "upkeep", "rate")
 _PLAIN = ("amount", "instalment", "total", "part", "past", "including", "digits", "net", "value", *UNIT_IDEAS)
+_YEAR_OF_A_REFORM = re.compile(r"(19|20)?(78|88|90|97|05|06|09|16)")
 _MOST_PARTS = 10
 _AGREEING = 0.9
 
@@ -80,8 +81,11 @@ def _is_past(clue: Clue) -> bool:
 def _is_part(clue: Clue) -> bool:
     if clue.says("including") or (clue.says("total") and clue.says("excess") and clue.says("extra", "avc")):
         return False
-    dated = any(re.fullmatch(r"(19|20)?(78|88|90|97|05|06|09|16)", word) for word in clue.words)
-    return clue.says("part") and (dated or not clue.says_only("era", "pension", *UNIT_IDEAS))
+    years = [word for word in clue.words if word.isdigit()]
+    reforms = [year for year in years if _YEAR_OF_A_REFORM.fullmatch(year)]
+    if clue.says("era"):
+        return bool(years) or not clue.says_only("era", "pension", *UNIT_IDEAS)
+    return clue.says("part") or len(years) == len(reforms) == 2
 
 
 def _without_vaguer(wholes: list[Clue], parts: list[Clue]) -> list[Clue]:
