@@ -35,6 +35,7 @@ _PUBLIC = {
     "risk.settings": ["FitSettings"],
     "risk.stored": ["load_fit", "save_fit"],
     "scheme.valuation.cashflows": ["Cashflows", "cashflows"],
+    "scheme.members.check": ["MemberCheck", "check_members"],
     "scheme.experience.cleaning": ["StudyRules"],
     "scheme.experience.findings": ["Experience"],
     "scheme.experience.results": ["HypothesisTest"],

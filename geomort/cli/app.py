@@ -20,7 +20,7 @@ from geomort.tables.output import protecting_inputs
 COMMANDS = {
     "Neighbourhoods": ["demo", "fit", "map", "link"],
     "Pricing": ["lookup", "pricing-table"],
-    "Schemes": ["profile", "experience", "cashflows", "solvency"],
+    "Schemes": ["check", "profile", "experience", "cashflows", "solvency"],
     "National mortality and population": ["project", "cohorts", "forecast", "pension-age", "population"],
 }
 DATA_COMMANDS = ["add", "fetch", "list"]

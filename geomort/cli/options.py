@@ -14,10 +14,14 @@ OutFolder = Annotated[
     Path | None,
     typer.Option("--out", metavar="DIR", help="Folder for the tables, summary.json and report.html."),
 ]
-Seed = Annotated[int, typer.Option("--seed", min=0, help="Seed for the random numbers.")]
+Seed = Annotated[int, typer.Option("--seed", min=0, metavar="N", help="Seed for the random numbers.")]
 Sheet = Annotated[
     str | None,
-    typer.Option("--sheet", help="Worksheet to read. By default, the one with the right headings."),
+    typer.Option(
+        "--sheet",
+        metavar="NAME",
+        help="Worksheet, or table in a zip. By default, the one with the right headings.",
+    ),
 ]
 Rename = Annotated[
     list[str] | None,
@@ -42,8 +46,8 @@ ImdEdition = Annotated[
     int | None,
     typer.Option("--imd", metavar="YEAR", help="IMD edition. By default 2019, else 2015, else 2025."),
 ]
-Age = Annotated[int | None, typer.Option("--age", help="Age in whole years, for prices.")]
-Sex = Annotated[str | None, typer.Option("--sex", help="male or female.")]
+Age = Annotated[int | None, typer.Option("--age", metavar="YEARS", help="Age in whole years, for prices.")]
+Sex = Annotated[str | None, typer.Option("--sex", metavar="male|female", help="Sex, for prices.")]
 RateFiles = Annotated[
     list[Path],
     typer.Argument(
@@ -51,7 +55,8 @@ RateFiles = Annotated[
     ),
 ]
 Group = Annotated[
-    str | None, typer.Option("--group", help="One group, such as IMD decile 10. By default, all.")
+    str | None,
+    typer.Option("--group", metavar="NAME", help="One group, such as IMD decile 10. By default, all."),
 ]
 Compare = Annotated[
     list[Path] | None,
@@ -60,7 +65,9 @@ Compare = Annotated[
 Unmatched = Annotated[
     str,
     typer.Option(
-        "--unmatched", help="What a member with no rating takes: england (100%) or scheme (its average)."
+        "--unmatched",
+        metavar="england|scheme",
+        help="What a member with no rating takes: england (100%) or scheme (its average).",
     ),
 ]
 

@@ -4,12 +4,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from geomort.geography.postcodes import OUTWARD
+from geomort.geography.postcodes import INWARD, OUTWARD
 from geomort.scheme.members.roles import Reading
 from geomort.tables.table import Table
 from geomort.tables.text import is_blank, tidy
 
-INWARD = r"[0-9][A-Z]{2}"
 _COUNTRY = r"(?:\W+(?:U\.?K|G\.?B|UNITED KINGDOM|GREAT BRITAIN|ENGLAND|WALES|SCOTLAND|NORTHERN IRELAND))*\W*$"
 WHOLE_AT_END = rf"(?i)(?:^|\W)(?P<postcode>{OUTWARD}\s*{INWARD}){_COUNTRY}"
 # "London W1" ends in half a postcode, but "Flat B2" does not.

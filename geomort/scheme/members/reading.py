@@ -118,11 +118,13 @@ class Members:
 
     def rejected(self) -> pd.DataFrame:
         """`row` and `reason`, and then the row as given."""
-        rows = self.given.loc[self.reasons.index]
-        rows = rows.rename(columns={name: f"{name}_given" for name in ("row", "reason")})
-        return pd.concat(
-            [self.reasons.index.to_series(name="row"), self.reasons.rename("reason"), rows], axis=1
-        )
+        return self.listed(self.reasons.rename("reason"))
+
+    def listed(self, remarks: pd.Series) -> pd.DataFrame:
+        """For some rows: `row`, the remark under its own name, and then the row as given."""
+        rows = self.given.loc[remarks.index]
+        rows = rows.rename(columns={name: f"{name}_given" for name in ("row", remarks.name)})
+        return pd.concat([remarks.index.to_series(name="row"), remarks, rows], axis=1)
 
     def rejections(self) -> str:
         """The reasons with their counts, for a message."""
@@ -193,9 +195,9 @@ def read_members(
     return parse_members(given, reading, request)
 
 
-def parse_members(given: Table, reading: Reading, request: Request) -> Members:
-    """The rows, read by columns that are already settled."""
-    table = _by_position(given)
+def parse_members(given: Table, reading: Reading, request: Request | None = None) -> Members:
+    """The rows, read by columns that are already settled. By default, all that were found."""
+    table, request = _by_position(given), request or Request(optional=SPELLINGS)
     headings = {name: table.named(name, "for a tranche") for name in request.parts}
     rows = Rows(table, reading, list(headings.values()))
     if "date_of_death" in request.required and "date_of_death" not in rows.frame:
