@@ -6,7 +6,7 @@ import typer
 
 from geomort.cli import options
 from geomort.cli.console import save, show
-from geomort.tables.ranges import parse_ages, parse_years
+from geomort.cli.rates import Country, Exclude, read
 
 
 def _future(text: str, metavar: str | None = None, *names: str) -> Any:
@@ -17,10 +17,14 @@ def project_command(
     rates: options.RateFiles,
     sex: options.Sex = None,
     group: options.Group = None,
-    ages: Annotated[str, typer.Option(help="Ages to fit.")] = "65-89",
-    years: Annotated[str | None, typer.Option(help="Years to fit. By default, the last 30.")] = None,
-    exclude: Annotated[str | None, typer.Option(metavar="YEARS", help="Years to leave out: 2020-21.")] = None,
-    periods: Annotated[str | None, typer.Option(help="Periods to compare: 2001-2011,2011-2016.")] = None,
+    ages: Annotated[str, typer.Option(metavar="AGES", help="Ages to fit: 65-89.")] = "65-89",
+    years: Annotated[
+        str | None, typer.Option(metavar="YEARS", help="Years to fit. By default, the last 30.")
+    ] = None,
+    exclude: Exclude = None,
+    periods: Annotated[
+        str | None, typer.Option(metavar="YEARS,YEARS", help="Periods to compare: 2001-2011,2011-2016.")
+    ] = None,
     compare: options.Compare = None,
     out: options.OutFolder = None,
     horizon: Annotated[int, _future("Years to project.", "YEARS")] = 50,
@@ -32,12 +36,19 @@ def project_command(
     seed: options.Seed = 0,
     rename: options.Rename = None,
     sheet: options.Sheet = None,
+    ignore: options.Ignore = None,
+    country: Country = None,
     as_json: options.Json = False,
 ) -> None:
     """Measure how fast death rates have fallen, and project them."""
-    from geomort.sources.national.reading import read_rates
-    from geomort.trends.projection import ProjectionSettings, project
-    from geomort.views.national.projection_report import conclusion, improvement_table, projection_report
+    from geomort.trends.projection import project
+    from geomort.trends.trend import ProjectionSettings
+    from geomort.views.national.projection_report import (
+        conclusion,
+        improvement_table,
+        projection_files,
+        projection_report,
+    )
 
     settings = ProjectionSettings(
         horizon=horizon,
@@ -48,22 +59,16 @@ def project_command(
         seed=seed,
     )
     result = project(
-        read_rates(rates, rename=options.renames(rename), sheet=sheet),
+        read(rates, sheet, rename, ignore, country),
         sex,
         group=group,
-        ages=parse_ages(ages),
-        years=options.span(years, "years"),
-        leave_out=options.single_years(exclude),
-        periods=[parse_years(period) for period in options.names(periods)],
+        ages=ages,
+        years=years,
+        leave_out=exclude or (),
+        periods=options.names(periods),
         compare=compare or (),
         settings=settings,
     )
     if out:
-        tables = {
-            "projected.csv": result.table(),
-            "improvement.csv": result.trend.improvement().join(result.periods).reset_index(),
-            "period_effects.csv": result.trend.model.kappa.reset_index(),
-            "standardised.csv": result.standardised,
-        }
-        save(out, result.summary(), projection_report(result), tables)
+        save(out, result.summary(), projection_report(result), projection_files(result))
     show(result.summary(), *conclusion(result), improvement_table(result), as_json=as_json)

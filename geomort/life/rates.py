@@ -1,11 +1,13 @@
 """Death rates of a whole population, by sex, year and single age."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, listing
+from geomort.tables.ranges import SpanLike, as_span
 from geomort.tables.text import SEXES, parse_sex
 
 Span = tuple[int, int]
@@ -16,10 +18,22 @@ PANDEMIC_YEARS = (2020, 2021)
 
 @dataclass(frozen=True)
 class Surface:
-    """One population's tables, with a row for each age and a column for each year. Gaps are NaN."""
+    """One population's tables, with a row for each age and a column for each year. Gaps are NaN.
+
+    Attributes:
+        rates: Central death rates, as deaths for each year lived.
+        deaths: The numbers of deaths, or None (the default) if they are not known.
+        exposure: The years lived, or None (the default).
+        label: Whose rates they are, for messages and charts. By default "the rates".
+        simulated: Whether they are made up. By default False.
+
+    Example:
+        >>> surface = geomort.read_rates(geomort.simulate_rates()).surface("male", ages=range(65, 90))
+        >>> surface.rates.shape
+        (25, 74)
+    """
 
     rates: pd.DataFrame
-    """Central death rates."""
     deaths: pd.DataFrame | None = None
     exposure: pd.DataFrame | None = None
     label: str = "the rates"
@@ -29,18 +43,39 @@ class Surface:
     def from_counts(
         cls, deaths: pd.DataFrame, exposure: pd.DataFrame, label: str = "the rates", simulated: bool = False
     ) -> "Surface":
+        """A surface with the rates that follow from its counts.
+
+        Args:
+            deaths: Numbers of deaths, by age and year.
+            exposure: Years lived, likewise.
+            label: Whose they are. By default "the rates".
+            simulated: Whether they are made up. By default False.
+
+        Returns:
+            The surface.
+        """
         return cls(deaths / exposure.where(exposure > 0), deaths, exposure, label, simulated)
 
     @property
     def ages(self) -> pd.Index:
+        """The rows."""
         return self.rates.index
 
     @property
     def years(self) -> pd.Index:
+        """The columns."""
         return self.rates.columns
 
     def on(self, ages: pd.Index, years: pd.Index) -> "Surface":
-        """With exactly these ages and years."""
+        """Choose the rows and columns.
+
+        Args:
+            ages: Every age to have. One that the surface lacks is a gap.
+            years: Every year to have, likewise.
+
+        Returns:
+            A new surface.
+        """
         rates, deaths, exposure = (
             None if table is None else table.reindex(index=ages, columns=years)
             for table in (self.rates, self.deaths, self.exposure)
@@ -50,10 +85,24 @@ class Surface:
 
 @dataclass(frozen=True)
 class Rates:
-    """`read_rates` makes one."""
+    """A population's death rates by sex, year and single age. `read_rates` makes one.
+
+    Attributes:
+        cells: A row for each `sex`, `group` ("" for none), `year` and `age`, with `is_open` (as in 90+), the
+            central death `rate`, `deaths` and `exposure` (years lived), and `qx` if the source gives it.
+        name: The name of the source.
+        simulated: Whether the rates are made up. By default False.
+        last_observed: The year after which the rates are the publisher's projection. By default None.
+        pooled_years: How many years' deaths are behind each year's rates: 3 in ONS's national life
+            tables. By default 1.
+
+    Example:
+        >>> rates = geomort.read_rates(geomort.simulate_rates(years=(2010, 2019)))
+        >>> rates.sexes, rates.surface("female", years="2015-19").rates.shape
+        (['male', 'female'], (101, 5))
+    """
 
     cells: pd.DataFrame
-    """`sex`, `group` ("" for none), `year`, `age`, `is_open` (as in 90+), `rate`, `deaths` and `exposure`."""
     name: str
     simulated: bool = False
     last_observed: int | None = None
@@ -61,11 +110,13 @@ class Rates:
 
     @property
     def sexes(self) -> list[str]:
+        """Those of male and female that have rates of their own."""
         present = set(self.cells["sex"].unique())
         return [sex for sex in SEXES if sex in present]
 
     @property
     def groups(self) -> list[str]:
+        """The names of the groups, such as deprivation deciles, if there are any."""
         return sorted(set(self.cells["group"].unique()) - {""}, key=lambda name: (len(name), name))
 
     @property
@@ -74,17 +125,34 @@ class Rates:
         reach = self.pooled_years // 2
         return list(range(PANDEMIC_YEARS[0] - reach, PANDEMIC_YEARS[1] + reach + 1))
 
+    def history(self) -> "Rates":
+        """Without the years that the publisher projected."""
+        if self.last_observed is None:
+            return self
+        return replace(self, cells=self.cells[self.cells["year"] <= self.last_observed], last_observed=None)
+
     def surface(
         self,
         sex: str | None = None,
         *,
         group: str | int | None = None,
-        ages: Span | None = None,
-        years: Span | None = None,
+        ages: SpanLike | None = None,
+        years: SpanLike | None = None,
         open_age: bool = False,
     ) -> Surface:
-        """By default both sexes and all groups together. `open_age` keeps a last age such as 90+."""
-        sex = one_sex(sex)
+        """The rates as tables by age and year.
+
+        Args:
+            sex: male or female. By default, both together.
+            group: One of `groups`. By default, all together.
+            ages: The first and last age, a range, or text such as "65-89". By default, all.
+            years: The years, likewise. By default, all, with any that are projected.
+            open_age: Whether to keep a last age such as 90+. By default False.
+
+        Returns:
+            The surface.
+        """
+        sex, ages, years = one_sex(sex), optional_span(ages, "ages"), optional_span(years, "years")
         cells = self._of_group(self._of_sex(sex), group)
         cells = cells if open_age else cells[~cells["is_open"]]
         cells = cells[cells["rate"].notna() | cells["exposure"].notna()]
@@ -126,6 +194,16 @@ class Rates:
 def one_sex(sex: str | None) -> str | None:
     """male or female, or None for both together."""
     return None if sex is None or sex.lower() in (BOTH, "both", "total", "persons") else parse_sex(sex)
+
+
+def optional_span(given: SpanLike | None, noun: Literal["years", "ages"]) -> Span | None:
+    return None if given is None else as_span(given, noun)
+
+
+def known_counts(surface: Surface) -> tuple[np.ndarray, np.ndarray]:
+    """Deaths and exposure, both zero in a gap."""
+    known = surface.rates.notna().to_numpy()
+    return np.where(known, surface.deaths, 0.0), np.where(known, surface.exposure, 0.0)
 
 
 def _span(present: pd.Series, wanted: Span | None, noun: str, label: str) -> pd.Index:

@@ -26,9 +26,20 @@ def poisson_interval(deaths: np.ndarray | pd.Series | float) -> tuple[np.ndarray
 
 
 def standardised_rates(surface: Surface, *, band: int = 1) -> pd.DataFrame:
-    """`rate` by year, and where there are counts Dobson's 95% interval, `lower` to `upper`.
+    """Death rates standardised to the European Standard Population of 2013, over the surface's ages.
 
-    `band` pools that many ages, for a small population. A year that lacks an age or band has no rate.
+    Args:
+        surface: The rates.
+        band: The number of ages to pool, for a small population. By default 1.
+
+    Returns:
+        By year, the `rate` for each year lived, and where there are counts Dobson's 95% interval, `lower`
+        to `upper`. A year that lacks an age or band has no rate.
+
+    Example:
+        >>> counts = {"year": 2019, "age": [70, 71], "deaths": [20, 30], "exposure": 1000}
+        >>> geomort.standardised_rates(geomort.read_rates(counts).surface())["rate"].round(3).to_dict()
+        {2019: 0.025}
     """
     weights = standard_population(surface.ages)
     weights = weights[weights > 0] / weights.sum()

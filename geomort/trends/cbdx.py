@@ -8,7 +8,7 @@ from scipy.interpolate import BSpline
 
 from geomort.errors import InputError, listing
 from geomort.life.poisson import deviance, fit_log_linear, independent_columns
-from geomort.life.rates import Surface
+from geomort.life.rates import Surface, known_counts
 
 _YEARS_BETWEEN_KNOTS = 12
 _DEATHS_FOR_A_CURVE = 200
@@ -18,11 +18,23 @@ _NOTIONAL_DEATHS = 1000.0
 
 @dataclass(frozen=True)
 class Cbdx:
-    """`fit_cbdx` makes one. Each period effect averages zero, unless it was imported."""
+    """A fitted CBDX model. `fit_cbdx` makes one.
+
+    Attributes:
+        alpha: The age effect α, as a log death rate by age.
+        kappa: The period effects `level` (κ1) and `slope` (κ2), for the years that had data. Each averages
+            zero, unless it was imported.
+        deviance: The Poisson deviance of the fit.
+        parameters: The number of independent parameters.
+
+    Example:
+        >>> surface = geomort.read_rates(geomort.simulate_rates(years=(2010, 2019))).surface(ages=(65, 89))
+        >>> geomort.fit_cbdx(surface).log_rates().shape
+        (25, 10)
+    """
 
     alpha: pd.Series
     kappa: pd.DataFrame
-    """`level` (κ1) and `slope` (κ2), for the years that had data."""
     deviance: float
     parameters: int
 
@@ -32,13 +44,28 @@ class Cbdx:
         return age_loadings(self.alpha.index)
 
     def log_rates(self, years: pd.Index | None = None) -> pd.DataFrame:
-        """By age and year. The period effects run straight through years that were left out."""
+        """The fitted log death rates. The period effects run straight through years that were left out.
+
+        Args:
+            years: The years wanted. By default, those that had data.
+
+        Returns:
+            A table by age and year.
+        """
         years = self.kappa.index if years is None else years
         kappa = [np.interp(years, self.kappa.index, values) for _, values in self.kappa.items()]
         return pd.DataFrame(self.alpha.to_numpy()[:, None] + self.loadings @ kappa, self.alpha.index, years)
 
     def improvement(self, first: int, last: int) -> pd.Series:
-        """The yearly fall in each age's fitted rate between two years."""
+        """The yearly fall in each age's fitted rate between two years.
+
+        Args:
+            first: The earlier year.
+            last: The later year.
+
+        Returns:
+            Fractions a year, by age.
+        """
         logs = self.log_rates(pd.Index([first, last]))
         return -np.expm1((logs[last] - logs[first]) / (last - first))
 
@@ -63,9 +90,20 @@ def design(by_age: np.ndarray, ages: pd.Index, used: np.ndarray, *, periods: boo
 
 
 def fit_cbdx(surface: Surface, *, smooth: bool | None = None, periods_from: Cbdx | None = None) -> Cbdx:
-    """By Poisson likelihood, passing over gaps. Rates with no exposures all get the same weight.
+    """Fit log m(t, x) = α(x) + κ1(t) + κ2(t) (x - mean age) by Poisson likelihood, passing over gaps.
 
-    α is `smooth` by default only where deaths are few. `periods_from` imports another fit's κ1 and κ2.
+    Args:
+        surface: The rates. Those with no exposures all get the same weight.
+        smooth: Whether α is a spline, and not free at each age. By default, only where deaths are few.
+        periods_from: Another fit to the same ages, whose κ1 and κ2 to import. By default they are fitted.
+
+    Returns:
+        The fit.
+
+    Example:
+        >>> surface = geomort.read_rates(geomort.simulate_rates(years=(2010, 2019))).surface(ages=(65, 89))
+        >>> geomort.fit_cbdx(surface).parameters
+        43
     """
     deaths, exposure = _counts(surface)
     used, ages = exposure > 0, surface.ages
@@ -109,5 +147,4 @@ def _counts(surface: Surface) -> tuple[np.ndarray, np.ndarray]:
     if surface.deaths is None or surface.exposure is None:
         exposure = _NOTIONAL_DEATHS / surface.rates.where(surface.rates > 0).to_numpy()
         return _NOTIONAL_DEATHS * np.isfinite(exposure), np.nan_to_num(exposure)
-    known = surface.rates.notna().to_numpy()
-    return np.where(known, surface.deaths, 0.0), np.where(known, surface.exposure, 0.0)
+    return known_counts(surface)

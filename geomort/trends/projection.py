@@ -1,88 +1,54 @@
-"""Project death rates from a CBDX fit, moving from recent improvements to one long-term rate."""
+"""Measure how fast death rates have fallen, and project them."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import cache
 from itertools import pairwise
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geomort.errors import InputError, counted, listing, warn
-from geomort.life.annuity import check_rate
-from geomort.life.fade import fade
-from geomort.life.rates import Rates, Span, Surface, one_sex
+from geomort.errors import InputError, warn
+from geomort.life.rates import Span, optional_span
 from geomort.life.standardise import standard_population, standardised_rates
 from geomort.life.table import qx_from_hazard
-from geomort.sources.national.reading import as_rates
-from geomort.tables.read import TableSource
+from geomort.tables.frames import as_list
+from geomort.tables.ranges import SpanLike, as_span, as_years
 from geomort.tables.table import labelled
-from geomort.trends.cbdx import Cbdx, fit_cbdx
-from geomort.trends.random_walk import RandomWalk
+from geomort.trends.fitting import RatesSource, observed_rates, warn_of_pandemic, whose, years_left_out
+from geomort.trends.trend import ProjectionSettings, Trend, fit_trend
 
 QUANTILES = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 USUAL_AGES = (65, 89)
 
-_MOST_YEARS, _MOST_PATHS = 150, 100_000
 _USUAL_YEARS, _WIDEST_SOUND_AGES = 30, 55
-_LONG_TERM_IN_FULL_TO_AGE = 89
-
-
-@dataclass(frozen=True, kw_only=True)
-class ProjectionSettings:
-    """Improvements are fractions a year."""
-
-    horizon: int = 50
-    long_term: float | None = 0.015
-    """Shared by every sex and group. None keeps the short-term rates for ever."""
-    short_term: float | None = None
-    """By default each age's own fitted rate."""
-    convergence_years: int = 20
-    paths: int = 5000
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        check_rate("long-term rate", self.long_term or 0, 0.1)
-        check_rate("short-term rate", self.short_term or 0, 0.1)
-        if not (1 <= self.horizon <= _MOST_YEARS and 1 <= self.convergence_years <= _MOST_YEARS):
-            raise InputError(f"The horizon and the convergence must each be from 1 to {_MOST_YEARS} years.")
-        if not 100 <= self.paths <= _MOST_PATHS:
-            raise InputError(f"A projection takes from 100 to {_MOST_PATHS:,} paths, not {self.paths:,}.")
-
-
-@dataclass(frozen=True)
-class Trend:
-    """One population's fit and central projection."""
-
-    observed: Surface
-    model: Cbdx
-    walk: RandomWalk
-    log_rates: pd.DataFrame
-    """By age, for the fitted years and then the projected ones."""
-
-    @property
-    def years(self) -> Span:
-        return int(self.model.kappa.index[0]), int(self.model.kappa.index[-1])
-
-    def improvement(self) -> pd.DataFrame:
-        """By age, the yearly `rate` over the fitted years and its 95% interval."""
-        fastest, slowest = self.walk.interval(self.model.loadings)
-        limits = {"lower": -np.expm1(slowest), "upper": -np.expm1(fastest)}
-        return self.model.improvement(*self.years).to_frame("rate").assign(**limits)
 
 
 @dataclass(frozen=True)
 class Projection:
+    """What `project` returns.
+
+    Attributes:
+        trend: The fit and central projection for the sex that was asked for.
+        by_sex: The same for each sex in the data.
+        periods: Yearly improvement by age, with a column for each period.
+        fans: Quantiles by year of the `standardised` death rate, and of the rates at three ages.
+        standardised: `population, year, rate, lower, upper`, for this population and those compared with it.
+        left_out: The years that the fit left out, whether asked to or because they were incomplete.
+        settings: The settings used.
+
+    Example:
+        >>> result = geomort.project(geomort.simulate_rates(years=(2010, 2019)), "female")
+        >>> list(result.table().columns)
+        ['sex', 'year', 'age', 'qx', 'simulated']
+    """
+
     trend: Trend
-    """For the sex that was asked for."""
     by_sex: dict[str, Trend]
     periods: pd.DataFrame
-    """Yearly improvement by age, with a column for each period."""
     fans: dict[str, pd.DataFrame]
-    """`QUANTILES` by year of the `standardised` rate, and of the rates at three ages."""
     standardised: pd.DataFrame
-    """`population, year, rate, lower, upper`, for this population and those compared with it."""
     left_out: list[int]
     settings: ProjectionSettings
 
@@ -97,6 +63,7 @@ class Projection:
         return labelled(table if self.by_sex else table.drop(columns="sex"), self.trend.observed.simulated)
 
     def summary(self) -> dict[str, Any]:
+        """What `geomort project --json` prints."""
         trend, improvement = self.trend, self.trend.improvement()
         limits = trend.walk.interval(np.array([[1.0, 0.0]]))
         return {
@@ -117,76 +84,68 @@ class Projection:
 
 
 def project(
-    rates: Rates | TableSource,
+    rates: RatesSource,
     sex: str | None = None,
     *,
     group: str | int | None = None,
-    ages: Span = USUAL_AGES,
-    years: Span | None = None,
-    leave_out: Sequence[int] = (),
-    periods: Sequence[Span] = (),
-    compare: Sequence[Rates | TableSource] = (),
+    ages: SpanLike = USUAL_AGES,
+    years: SpanLike | None = None,
+    leave_out: SpanLike = (),
+    periods: Sequence[SpanLike] | SpanLike = (),
+    compare: Sequence[RatesSource] | RatesSource = (),
     settings: ProjectionSettings | None = None,
 ) -> Projection:
-    """Fit, by default to the last 30 years, and project. `periods` are spans to report improvement over."""
-    rates, settings = as_rates(rates), settings or ProjectionSettings()
-    whole = rates.surface(sex, group=group, ages=ages, years=years)
+    """Fit the CBDX model to a population's death rates, and project them.
+
+    Args:
+        rates: What `read_rates` returns, or what it reads. Years that the publisher projected are not used.
+        sex: male or female. By default, both together.
+        group: One group, such as IMD decile 10. By default, all together.
+        ages: The first and last age to fit, a range, or text such as "60-95". By default 65 to 89.
+        years: The years to fit, likewise. By default the last 30, less an incomplete last one.
+        leave_out: Years not to fit, as in [2020, 2021] or "2020-21". By default, none.
+        periods: Spans of years to report improvement over. By default, up to four of equal length.
+        compare: Other populations, whose standardised rates to show. By default, none.
+        settings: The long-term rate and the rest. By default `ProjectionSettings()`.
+
+    Returns:
+        The fit and its projection.
+
+    Example:
+        >>> result = geomort.project(geomort.simulate_rates(), "male", years=range(2000, 2020))
+        >>> result.trend.years, int(result.table()["year"].max())
+        ((2000, 2019), 2069)
+    """
+    ages, chosen = as_span(ages, "ages"), optional_span(years, "years")
+    rates, settings = observed_rates(rates, chosen), settings or ProjectionSettings()
+    sex = whose(rates, sex)
+    whole = rates.surface(sex, group=group, ages=ages, years=chosen)
     if ages[1] - ages[0] > _WIDEST_SOUND_AGES:
         warn("CBDX takes improvement to be a straight line in age, which is poor over so many ages.")
-    if years is None:
-        known = whole.years[whole.rates.notna().any()]
-        years = max(known[0], known[-1] - _USUAL_YEARS + 1), known[-1]
-
-    @cache
-    def trend_of(whose: str | None) -> Trend:
-        return fit_trend(rates.surface(whose, group=group, ages=ages, years=years), leave_out, settings)
-
-    trend = trend_of(one_sex(sex))
+    known = whole.years[whole.rates.notna().any()]
+    years = chosen or (max(known[0], known[-1] - _USUAL_YEARS + 1), known[-1])
     # Rates that do not state their sex are those of the one asked for.
-    by_sex = {whose: trend_of(whose) for whose in rates.sexes or filter(None, [one_sex(sex)])}
-    others = [as_rates(other).surface(sex, ages=ages) for other in compare]
+    surfaces = {one: rates.surface(one, group=group, ages=ages, years=years) for one in [sex, *rates.sexes]}
+    left_out = years_left_out(surfaces.values(), as_years(leave_out), keep_incomplete=bool(chosen))
+    trends = {one: fit_trend(surface, left_out, settings) for one, surface in surfaces.items()}
+    warn_of_pandemic(rates, trends[sex].model.kappa.index.tolist(), final_years=2)
+    others = [observed_rates(other).surface(sex, ages=ages) for other in as_list(compare)]
     standardised = {surface.label: standardised_rates(surface) for surface in (whole, *others)}
     return Projection(
-        trend=trend,
-        by_sex=by_sex,
-        periods=_by_period(trend, periods),
-        fans=_fans(trend, settings),
+        trend=trends[sex],
+        by_sex={one: trends[one] for one in rates.sexes or filter(None, [sex])},
+        periods=_by_period(trends[sex], _spans(periods)),
+        fans=_fans(trends[sex], settings),
         standardised=pd.concat(standardised, names=["population"]).dropna(subset="rate").reset_index(),
-        left_out=sorted(set(leave_out).intersection(trend.observed.years)),
+        left_out=surfaces[sex].years.intersection(left_out).tolist(),
         settings=settings,
     )
 
 
-def fit_trend(observed: Surface, leave_out: Sequence[int], settings: ProjectionSettings) -> Trend:
-    kept = observed.on(observed.ages, observed.years.difference(leave_out))
-    if gaps := int(kept.rates.isna().sum(axis=None)):
-        years = kept.years[kept.rates.isna().any()]
-        warn(f"{observed.label}: the fit passes over {counted(gaps, 'missing rate')}, in {listing(years)}.")
-    if len(empty := kept.years[kept.rates.max() == 0]):
-        raise InputError(
-            f"{observed.label}: there are no deaths in {listing(empty)}. Use --exclude for that."
-        )
-    model = fit_cbdx(kept)
-    walk = RandomWalk.fit(model.kappa, observed.label)
-    first, last = model.kappa.index[[0, -1]]
-    fitted = model.log_rates(pd.RangeIndex(first, last + 1, name="year"))
-    changes = np.log1p(-future_improvement(model.improvement(first, last), settings)).cumsum(axis=1)
-    future = pd.DataFrame(
-        fitted[[last]].to_numpy() + changes, observed.ages, last + 1 + np.arange(settings.horizon)
-    )
-    return Trend(observed, model, walk, fitted.join(future).rename_axis(columns="year"))
-
-
-def future_improvement(fitted: pd.Series, settings: ProjectionSettings) -> np.ndarray:
-    """By age and year ahead. An S-shaped cubic is half-way from the short-term rate at half time."""
-    short = fitted.to_numpy() if settings.short_term is None else np.full(len(fitted), settings.short_term)
-    long = (
-        short
-        if settings.long_term is None
-        else settings.long_term * fade(fitted.index, _LONG_TERM_IN_FULL_TO_AGE)
-    )
-    elapsed = np.minimum(np.arange(1, settings.horizon + 1) / settings.convergence_years, 1)
-    return short[:, None] + np.outer(long - short, elapsed**2 * (3 - 2 * elapsed))
+def _spans(periods: Any) -> list[Span]:
+    """Any number of spans, where one may stand alone."""
+    given = periods.split(",") if isinstance(periods, str) else as_list(periods)
+    return [as_span(periods)] if given and isinstance(given[0], Integral) else list(map(as_span, given))
 
 
 def _by_period(trend: Trend, periods: Sequence[Span]) -> pd.DataFrame:

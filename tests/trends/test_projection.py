@@ -42,6 +42,32 @@ def test_years_left_out_have_no_effect(last):
     )
 
 
+@pytest.mark.parametrize("share", [0.5, 0.85])
+def test_an_incomplete_last_year_is_left_out_unless_the_years_name_it(share):
+    table = falling().query("sex == 'male'").copy()
+    table.loc[table["year"] == 2019, "deaths"] *= share
+    with pytest.warns(GeomortWarning, match=f"2019 has only {share:.0%}.*left out"):
+        summary = geomort.project(table).summary()
+    assert (summary["left_out"], summary["average_improvement"]) == ([2019], pytest.approx(0.02))
+    with pytest.warns(GeomortWarning, match="--exclude 2019"):
+        assert geomort.project(table, years=range(2000, 2020)).trend.years == (2000, 2019)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_pandemic_is_named_only_at_an_end_of_the_fit():
+    table = falling(years=range(2000, 2025))
+    table.loc[table["year"].isin([2020, 2021]), "deaths"] *= 1.15
+    for years, leave_out in (("2000-24", ()), ("2000-21", "2020-21"), ("2000-22", range(2020, 2022))):
+        assert geomort.project(table, "male", years=years, leave_out=leave_out).trend.years[0] == 2000
+    with pytest.warns(GeomortWarning, match="pandemic is at the end of the fit, in 2020"):
+        geomort.project(table, "male", years="2000-20")
+
+
+def test_periods_and_comparisons_may_be_single():
+    result = geomort.project(falling(), "male", periods=(2005, 2010), compare=falling(0.01))
+    assert list(result.periods) == ["2005-2010"]
+
+
 def test_gaps_and_zero_exposures_are_passed_over_aloud():
     table = falling().query("year != 2007").copy()
     table.loc[table["age"].eq(70) & table["year"].eq(2010), ["deaths", "exposure"]] = 0

@@ -43,6 +43,10 @@ def read_improvements(source: TableSource, choices: Choices) -> dict[str, Improv
             f"{tables.name} has one year's rates, which show no change. Give it as --base-table."
         )
     if tables.is_history:
+        warn(
+            f"{tables.name} has no projection, so its recent average improvement goes on for ever. To move "
+            "to a long-term rate, give the projected.csv that geomort project makes from it."
+        )
         return {sex: _past_trend(qx, tables) for sex, qx in tables.by_sex.items()}
     return {
         sex: Projected(_positive(qx, f"{tables.name} ({sex})"), tables.name)
@@ -139,8 +143,4 @@ def _past_trend(qx: pd.DataFrame, tables: QxTables) -> Grid:
     slopes = slopes.reindex(range(slopes.index[0], slopes.index[-1] + 1)).interpolate()
     rates = -np.expm1(slopes.rolling(_AGES_AVERAGED, center=True, min_periods=1).mean())
     years = f"{recent.index[0]}-{recent.index[-1]}"
-    warn(
-        f"{tables.name} has no projection, so its average improvement of {years} goes on for ever. "
-        "To move to a long-term rate, give the projected.csv that geomort project makes from it."
-    )
     return Grid(rates.to_frame().T, f"the average rates of {years} in {tables.name}")

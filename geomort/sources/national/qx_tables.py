@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, listing, warn
+from geomort.life.last_year import incomplete_years
 from geomort.life.rates import BOTH, UNSTATED, Rates
 from geomort.life.table import qx_from_hazard
 from geomort.sources.national.columns import Column, rate_columns
@@ -156,9 +157,12 @@ def _proven_radix(values: pd.Series) -> int | None:
 
 def _published_qx(rates: Rates) -> dict[str, pd.DataFrame]:
     """A life table's own qx, or else those that follow from the central rates."""
-    by_sex = {}
+    by_sex: dict[str, pd.DataFrame] = {}
+    incomplete: dict[int, float] = {}
     for sex in rates.sexes or [UNSTATED]:
         surface = rates.surface(None if sex == UNSTATED else sex)
+        if rates.last_observed is None:
+            incomplete |= incomplete_years(surface)
         qx = pd.DataFrame(qx_from_hazard(surface.rates.T), surface.years, surface.ages)
         if "qx" in rates.cells and not rates.groups:
             own = rates.cells[rates.cells["sex"].isin([sex] if sex in SEXES else [BOTH, UNSTATED])]
@@ -166,7 +170,11 @@ def _published_qx(rates: Rates) -> dict[str, pd.DataFrame]:
         else:
             qx = qx.loc[:, :_OLDEST_CRUDE_AGE]
         by_sex[sex] = qx[np.isfinite(qx).any(axis="columns")]
-    return _for_both_sexes(by_sex)
+    if incomplete:
+        warn(f"{rates.name}: {listing(incomplete)} has too few deaths to be complete, and is left out.")
+    return _for_both_sexes(
+        {sex: qx.drop(index=list(incomplete), errors="ignore") for sex, qx in by_sex.items()}
+    )
 
 
 def _for_both_sexes(by_sex: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:

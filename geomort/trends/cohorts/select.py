@@ -9,7 +9,7 @@ import pandas as pd
 from geomort.errors import InputError
 
 FEWEST_AGES = 15
-CRITERIA = ("mortality", "longevity", "five_year", "percentile")
+CRITERIA = ("mortality", "longevity", "five_year", "percentile", "cohort_longevity")
 
 _TIE = 1e-9
 _PERCENTILE = 0.8
@@ -18,11 +18,12 @@ _BLOCK = 5
 
 def by_cohort(rates: pd.DataFrame) -> pd.DataFrame:
     """Rates by age and calendar year, rearranged by year of birth. A rate of zero counts as unobserved."""
-    long = rates.where(rates > 0).stack().dropna()
-    ages, years = (long.index.get_level_values(level) for level in (0, 1))
-    table = long.set_axis(pd.MultiIndex.from_arrays([ages, years - ages])).unstack()
-    births = pd.RangeIndex(table.columns.min(), table.columns.max() + 1, name="cohort")
-    return table.reindex(index=rates.index, columns=births)
+    ages, years = rates.index.to_numpy(), rates.columns.to_numpy()
+    births = pd.RangeIndex(years.min() - ages.max(), years.max() - ages.min() + 1, name="cohort")
+    table = np.full((len(ages), len(births)), np.nan)
+    table[np.arange(len(ages))[:, None], years - ages[:, None] - births[0]] = rates.where(rates > 0)
+    seen = births[~np.isnan(table).all(axis=0)]
+    return pd.DataFrame(table, rates.index, births).loc[:, seen.min() : seen.max()]
 
 
 def improvement(cohorts: pd.DataFrame, lag: int = 1) -> pd.DataFrame:
@@ -49,9 +50,10 @@ def scores(cohorts: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "mortality": _beats_neighbours(change),
-            "longevity": _longevity(cohorts),
+            "longevity": _beats_neighbours(-improvement(_period_expectancy(cohorts))),
             "five_year": _beats_neighbours(improvement(_five_year_rates(cohorts), _BLOCK), _BLOCK, _BLOCK),
             "percentile": _share(exceptional, change.notna()),
+            "cohort_longevity": _cohort_longevity(cohorts),
         }
     )
 
@@ -66,8 +68,21 @@ def _beats_neighbours(change: pd.DataFrame, lag: int = 1, ages_in_a_row: int = 1
     return _share(change > best_neighbour + _TIE, (change + best_neighbour).notna(), ages_in_a_row)
 
 
-def _longevity(cohorts: pd.DataFrame) -> pd.Series:
-    """Life expectancy runs to the last age that the compared cohorts have all reached."""
+def _period_expectancy(cohorts: pd.DataFrame) -> pd.DataFrame:
+    """What the life table of the year in which a cohort reached each age gives for that age."""
+    rates = cohorts.to_numpy()
+    expectancy, older = np.full(rates.shape, np.nan), np.full(rates.shape[1], np.nan)
+    for row in reversed(range(len(rates))):
+        rate = rates[row]
+        # In the same year, the next age belongs to the cohort before. After the last, the rate stays level.
+        following = np.append(np.nan, older[:-1])
+        lived = -np.expm1(-rate) / rate + np.exp(-rate) * np.where(np.isnan(following), 1 / rate, following)
+        expectancy[row], older = lived, np.where(np.isnan(rate), following, lived)
+    return pd.DataFrame(expectancy, cohorts.index, cohorts.columns)
+
+
+def _cohort_longevity(cohorts: pd.DataFrame) -> pd.Series:
+    """Each cohort's own life expectancy, which runs to the last age that the compared cohorts all reached."""
     # Each cohort with the two before it and the one after, at the ages that all four have.
     rates = np.array([cohorts.shift(lag, axis="columns") for lag in (2, 1, 0, -1)])
     observed = ~np.isnan(rates).any(axis=0)
@@ -84,14 +99,8 @@ def _longevity(cohorts: pd.DataFrame) -> pd.Series:
 
 
 def _five_year_rates(cohorts: pd.DataFrame) -> pd.DataFrame:
-    """Deaths over years lived in five-year bands of age, for five cohorts named by the first."""
+    """Each single cohort's deaths over its years lived, in five-year bands of age."""
     bands = cohorts.index // _BLOCK
     dying = np.exp(cohorts - cohorts.groupby(bands).cumsum(skipna=False)) * -np.expm1(-cohorts)
-    deaths, lived = (
-        sum(
-            table.groupby(bands).sum(min_count=_BLOCK).shift(-later, axis="columns")
-            for later in range(_BLOCK)
-        )
-        for table in (dying, dying / cohorts)
-    )
+    deaths, lived = (table.groupby(bands).sum(min_count=_BLOCK) for table in (dying, dying / cohorts))
     return deaths / lived

@@ -11,11 +11,29 @@ MAX_STEPS = 1_000_000
 
 @dataclass(frozen=True)
 class Training:
-    """The defaults are those of Werpachowska (2018), appendix A.4."""
+    """The network's shape and training. The defaults are those of Werpachowska (2018), appendix A.4.
+
+    Args:
+        inputs: Past years of one age that the network sees. By default 40.
+        layers: Layers, counting the input and the output. By default 6.
+        width: Units in each hidden layer. By default 64.
+        recursion: Years ahead that the loss covers. By default 10.
+        batch: Examples in each step. By default 16.
+        steps: Steps of RMSProp for each network. By default 270,000.
+        learning_rate: Its first learning rate. By default 0.0001.
+        decay: What the rate is multiplied by when the loss stops falling. By default 0.9.
+        decay_interval: Steps between those checks. By default 10,000.
+        networks: Networks in the ensemble. By default 100.
+        centred: Whether to work on departures from the mean of the inputs, which takes far fewer steps to
+            learn. By default False.
+
+    Example:
+        >>> geomort.Training(inputs=20, steps=3000, networks=4, centred=True).years_needed
+        30
+    """
 
     inputs: int = 40
     layers: int = 6
-    """Counting the input and the output."""
     width: int = 64
     recursion: int = 10
     batch: int = 16
@@ -25,7 +43,6 @@ class Training:
     decay_interval: int = 10_000
     networks: int = 100
     centred: bool = False
-    """Work on departures from the mean of the inputs, which takes far fewer steps to learn."""
 
     def __post_init__(self) -> None:
         if not 1 <= self.networks <= MAX_NETWORKS:
@@ -37,6 +54,7 @@ class Training:
 
     @property
     def years_needed(self) -> int:
+        """The fewest years of rates that the network can learn from."""
         return self.inputs + self.recursion
 
 

@@ -14,9 +14,10 @@ from geomort.views.report import Headline, Report, Section
 
 _CRITERIA = {
     "mortality": "Mortality improvement (Definition 1)",
-    "longevity": "Life expectancy (Definition 2)",
-    "five_year": "Five-year rates, by first year of birth",
+    "longevity": "Period life expectancy (Definition 2)",
+    "five_year": "Five-year rates",
     "percentile": "Top fifth of improvements",
+    "cohort_longevity": "Cohort life expectancy",
 }
 
 
@@ -31,6 +32,12 @@ def conclusion(study: CohortStudy) -> list[str]:
     sentences = [
         opening(f"{who} improved on both neighbouring cohorts at most ages.", study.observed.simulated)
     ]
+    if chosen and len(study.by_chance):
+        mean, most = study.by_chance.loc["mortality"]
+        sentences.append(
+            f"Chance alone would select {mean:.1f} such cohorts on average in a population of this size, and "
+            f"selected up to {most:.0f} in simulation."
+        )
     if len(jumps):
         top = jumps.iloc[0]
         sentences.append(
@@ -42,10 +49,23 @@ def conclusion(study: CohortStudy) -> list[str]:
 
 def select_table(study: CohortStudy, most: int = 8) -> TableView:
     rows = [
-        [label, _years(study.select[name][-most:], len(study.select[name]))]
+        [
+            label,
+            str(len(chosen := study.select[name])),
+            _by_chance(study, name),
+            _years(chosen[-most:], len(chosen)),
+        ]
         for name, label in _CRITERIA.items()
     ]
-    return TableView(["Criterion", "Select cohorts"], rows, [False, False])
+    return TableView(["Criterion", "Select", "By chance", "Born in"], rows, [False, True, True, False])
+
+
+def _by_chance(study: CohortStudy, criterion: str) -> str:
+    return (
+        ""
+        if study.by_chance.empty
+        else "{mean:.1f} (up to {most:.0f})".format(**study.by_chance.loc[criterion])
+    )
 
 
 def agreement_tables(study: CohortStudy) -> list[TableView]:
@@ -61,6 +81,15 @@ def agreement_tables(study: CohortStudy) -> list[TableView]:
         "correlation": ("Correlation", ".2f"),
     }
     return [table_view(table, columns, "On Definition 1. The correlation is of each cohort's share of ages.")]
+
+
+def cohorts_files(study: CohortStudy) -> dict[str, pd.DataFrame]:
+    by_age = study.improvement.stack().to_frame("improvement").assign(smoothed=study.smoothed.stack())
+    return {
+        "cohorts.csv": study.scores.join(study.costs).dropna(how="all").reset_index(),
+        "improvement.csv": by_age.dropna(how="all").reset_index(),
+        "ageing.csv": study.ageing.reset_index(),
+    }
 
 
 def cohorts_report(study: CohortStudy) -> Report:
@@ -84,8 +113,12 @@ def cohorts_report(study: CohortStudy) -> Report:
             "The criteria are those of MacMinn, Ostaszewski, Thiagarajah and Weber, and the smoothing is "
             "Willets'. A cohort must beat both neighbours at the same age, at over half of the ages, and be "
             f"seen at {FEWEST_AGES} or more. With few ages that can happen by chance.",
-            "Definition 2 uses each cohort's own life expectancy, to the last age that its neighbours have "
-            "also reached. That moves together at all ages, so the definition selects many cohorts.",
+            "Definition 2 uses period life expectancies, arranged by year of birth. A cohort's own "
+            "expectancies at all ages share its later deaths, so they select many cohorts by chance.",
+            "Five-year rates are one cohort's over five ages, against those born five years either side.",
+            "The counts by chance come from simulated populations of the same size, whose deaths are drawn "
+            "from a Lee-Carter fit: it has age and calendar-year effects, and none of birth. "
+            + ("The size is inferred from the rates' scatter." if study.observed.exposure is None else ""),
             "With period rates a cohort is a diagonal, year less age. Errors in the estimated population of "
             "cohorts born when births changed sharply, such as 1919-21 and 1946, can make them look select.",
             f"Annuities are paid yearly in advance from 65 until 100, at {study.interest:.1%} interest.",

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import LogNorm
 
+from geomort.errors import listing
 from geomort.trends.forecasts.forecast import Forecast
 from geomort.trends.forecasts.generations import REFORMS, survival_curves
 from geomort.views.charts import INK, SERIES, drawing, fan, finish, log_scale, percent, whole_numbers
@@ -12,6 +13,12 @@ from geomort.views.national.projection_report import RATES_CREDIT
 from geomort.views.report import Headline, Report, Section
 
 _NAMES = {"neural": "the network", "lee_carter": "Lee-Carter", "cbdx": "CBDX", "line": "the straight line"}
+_CLASSICAL = {
+    "lee_carter": "Lee and Carter's model is fitted by Poisson likelihood where deaths are given, and "
+    "otherwise by least squares. The band is that of a random walk with an uncertain drift.",
+    "cbdx": "The band is that of a random walk with an uncertain drift.",
+    "line": "The band allows for lasting departures from each age's line, and for each year's scatter.",
+}
 _WHO = {"male": "Men", "female": "Women", "all": "Everyone"}
 
 
@@ -33,6 +40,8 @@ def conclusion(result: Forecast) -> list[str]:
     last = facts["forecast_years"][1]
     first = f"By {_NAMES[result.model]}, death rates from age {youngest} improve by {rates} up to {last}."
     sentences = [opening(first, result.simulated)]
+    if result.left_out:
+        sentences.append(f"The fit leaves out {listing(result.left_out)}.")
     if result.held_out:
         older = result.backtest()["from_65"].dropna()
         differs = len(older) and older.idxmin() != facts["winner"]
@@ -90,7 +99,9 @@ def forecast_report(result: Forecast, expectancy: pd.DataFrame) -> Report:
         f"{training.recursion}-year recursive loss, without ages 2, 7, 12 and so on. The forecast is their "
         "median." + " Inputs were centred on their own mean, which the paper does not do." * training.centred
     )
-    classical = "The forecast starts from the level of the last three years, and its band is a random walk's."
+    classical = "The forecast starts from the level of the last three years. " + _CLASSICAL.get(
+        result.model, ""
+    )
     return Report(
         title="Mortality forecast",
         subtitle=result.name,

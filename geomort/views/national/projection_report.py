@@ -1,6 +1,7 @@
 """What a projection says and shows."""
 
 import numpy as np
+import pandas as pd
 
 from geomort.errors import listing
 from geomort.trends.projection import Projection
@@ -32,7 +33,7 @@ def conclusion(result: Projection) -> list[str]:
         ),
         f"Improvement was {rates[youngest]:.1%} a year at {youngest} and {rates[oldest]:.1%} at {oldest}. "
         f"The drift of the level is {facts['drift']:.4f}, with a 95% interval from {lowest:.3f} to "
-        f"{highest:.3f}." + f" {listing(result.left_out)} left out." * bool(result.left_out),
+        f"{highest:.3f}." + f" The fit leaves out {listing(result.left_out)}." * bool(result.left_out),
         f"The projection to {last + settings.horizon} {future}.",
     ]
 
@@ -49,6 +50,15 @@ def improvement_table(result: Projection) -> TableView:
         **{period: (period, ".2%") for period in result.periods if result.periods.shape[1] > 1},
     }
     return table_view(shown, columns, "The yearly fall in fitted death rates.")
+
+
+def projection_files(result: Projection) -> dict[str, pd.DataFrame]:
+    return {
+        "projected.csv": result.table(),
+        "improvement.csv": result.trend.improvement().join(result.periods).reset_index(),
+        "period_effects.csv": result.trend.model.kappa.reset_index(),
+        "standardised.csv": result.standardised,
+    }
 
 
 def projection_report(result: Projection) -> Report:

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +7,7 @@ import pytest
 from geomort import InputError
 from geomort.life.table import life_expectancy, qx_from_hazard
 from geomort.sources.national.mortality import load_mortality
+from scripts.validate.mortality_tables import expectancy
 
 AGES = np.arange(50, 101)
 HAZARD = 3e-5 * np.exp(0.095 * AGES)
@@ -16,6 +19,25 @@ def test_the_bundled_table_gives_englands_life_expectancy(sex, at_birth, at_65):
     qx = qx_from_hazard(load_mortality("england-2016-18").by_age(sex, 2017))
     assert [life_expectancy(qx), life_expectancy(qx[65:])] == pytest.approx([at_birth, at_65], abs=0.1)
     assert (np.diff(qx[30:]) > 0).all()
+
+
+def test_the_current_table_is_the_uks_of_2022_24_plus_englands_lead(real_data):
+    uk = pd.read_parquet(real_data / "national/national_life_tables_uk_1980_2024.parquet")
+    nations = pd.read_parquet(real_data / "national/national_life_tables_nations.parquet")
+    uk, england = (
+        table.set_index(["period", "sex", "age"])["ex"]
+        for table in (uk, nations.query("nation == 'England'"))
+    )
+    for sex, age in product(("male", "female"), (0, 65, 85)):
+        expected = uk["2022-2024", sex, age] + england["2021-2023", sex, age] - uk["2021-2023", sex, age]
+        assert expectancy(load_mortality(), sex, age, 2023) == pytest.approx(expected, abs=0.06)
+
+
+def test_the_uk_projection_is_a_little_below_onss(real_data):
+    ons = load_mortality(projection=real_data / "national/projected_qx_uk_2020_based.parquet")
+    ours = load_mortality(projection="uk", long_term=0.012)
+    for sex, year in product(("male", "female"), (2025, 2045)):
+        assert 0 < expectancy(ons, sex, 65, year) - expectancy(ours, sex, 65, year) < 0.75
 
 
 def test_improvement_compounds_from_the_base_year():

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import geomort
+from geomort import GeomortWarning, InputError
 from geomort.trends.forecasts.generations import expectancy_by_reform
 from geomort.trends.forecasts.neural_settings import PRESETS, Training
 
@@ -84,17 +85,59 @@ def test_without_jax_the_command_says_how_to_install_it(cli, tmp_path, monkeypat
 
 
 def test_the_forecast_is_a_file_that_other_commands_take(cli, tmp_path):
-    geomort.simulate_rates().to_csv(tmp_path / "rates.csv", index=False)
-    assert cli.json("forecast", tmp_path / "rates.csv", "--model", "lee_carter", "--out", tmp_path)[
-        "simulated"
-    ]
-    quote = ["lookup", "SW1A 1AA", "--age", "65", "--sex", "male"]
-    improved = cli.json(*quote, "--projection", tmp_path / "forecast.csv")[0]["annuity"]
-    assert improved > cli.json(*quote)[0]["annuity"]
-    assert cli.json("project", tmp_path / "forecast.csv", "--sex", "male")["drift"] < 0
-    assert cli.json("population", "--rates", tmp_path / "forecast.csv", "--runs", "1", "--persons", "1000")[
-        "simulated"
-    ]
+    geomort.simulate_rates(years=(1995, 2024)).to_csv(tmp_path / "rates.csv", index=False)
+    flags = ["--model", "lee_carter", "--sex", "male", "--exclude", "2020-21", "--out", tmp_path]
+    summary = cli.json("forecast", tmp_path / "rates.csv", *flags)
+    assert summary["simulated"] and summary["left_out"] == [2020, 2021]
+    with pytest.warns(GeomortWarning, match="simulated"):
+        improved = geomort.load_mortality(projection=tmp_path / "forecast.csv")
+    assert improved.by_age("male", 2050)[70] < 0.8 * geomort.load_mortality().by_age("male", 2050)[70]
+
+
+@pytest.mark.parametrize("model", ["lee_carter", "cbdx", "line"])
+@pytest.mark.parametrize("last", [2021, 2023])
+def test_years_left_out_have_no_effect(model, last):
+    table = straight(range(1990, last + 1))
+    table.loc[table["year"].isin([2020, 2021]), "qx"] *= 1.3
+    result = geomort.forecast(table, model=model, horizon=20, leave_out="2020-21")
+    assert result.by_sex["all"].median[2035].tolist() == pytest.approx(straight([2035])["qx"].tolist())
+    assert result.backtest()["all_ages"].max() < 1e-12
+
+
+def test_an_incomplete_last_year_is_left_out_and_a_pandemic_is_named():
+    table = straight(range(1990, 2023))
+    table.loc[table["year"] == 2022, "qx"] /= 2
+    with pytest.warns(GeomortWarning) as warnings:
+        result = geomort.forecast(table, model="line", hold_out=0)
+    assert "2022 has only 50%" in str(warnings[0].message) and "--exclude 2020-2021" in str(
+        warnings[1].message
+    )
+    assert result.by_sex["all"].median[2022].tolist() == pytest.approx(straight([2022])["qx"].tolist())
+
+
+def test_zero_deaths_are_no_obstacle_to_lee_carter():
+    table = straight().assign(exposure=200)
+    table["deaths"] = np.random.default_rng(0).poisson(-300 * np.log1p(-table.pop("qx")))
+    assert (table["deaths"] == 0).mean() > 0.1
+    result = geomort.forecast(table, model="lee_carter", horizon=10)
+    error = np.log(result.by_sex["all"].median[2029].to_numpy() / straight([2029])["qx"])
+    assert abs(error.mean()) < 0.1 and (result.table()["qx"] > 0).all()
+    with pytest.raises(InputError, match="--model lee_carter"):
+        geomort.forecast(table, model="line")
+
+
+def test_the_lines_band_covers_a_walk_with_scatter_and_is_no_wider_than_it_need_be():
+    random, covered, widths = np.random.default_rng(0), [], []
+    for _ in range(6):
+        walk = random.normal(0, 0.015, (50, 90)).cumsum(axis=1) + random.normal(0, 0.06, (50, 90))
+        table = straight(range(1930, 2020))
+        table["qx"] *= 0.3 * np.exp(walk.T.ravel())
+        one = geomort.forecast(table, model="line", years=(1930, 1989), hold_out=0).by_sex["all"]
+        actual = table.loc[table["year"] == 2019, "qx"].to_numpy()
+        covered.append((one.lower[2019] < actual) & (actual < one.upper[2019]))
+        widths.append(np.log(one.upper[2019] / one.lower[2019]))
+    assert np.mean(covered) > 0.9
+    assert np.mean(widths) == pytest.approx(2 * 1.96 * np.sqrt(0.015**2 * 45 + 0.06**2 * 4 / 3), rel=0.15)
 
 
 def test_expectancy_at_pension_age_follows_the_cohort():

@@ -1,0 +1,103 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from geomort import GeomortWarning, InputError, load_mortality, read_rates
+from geomort.life.table import qx_from_hazard
+
+AGES, YEARS = pd.Index(range(20, 121), name="age"), pd.Index(range(2021, 2041), name="year")
+RATES = pd.DataFrame(np.add.outer((90 - AGES) / 4000, (YEARS - 2025) / 2000), AGES, YEARS)
+FACTORS = (1 - RATES).cumprod(axis="columns")
+
+
+def qx(mortality, year, sex="male"):
+    return qx_from_hazard(mortality.by_age(sex, year))
+
+
+def by_loop(age, year, rates=RATES):
+    rate = qx(load_mortality(), 2023)[age]
+    for step in range(2024, year + 1):
+        rate *= 1 - rates.at[max(age, 20), min(step, 2040)]
+    return rate
+
+
+GRIDS = {
+    "rates": RATES.to_csv(),
+    "titled, with open ends and a blank corner": "Scale ZZ\n\n"
+    + RATES.rename(index={20: "<= 20"}, columns={2040: "2040+"}).rename_axis(None).to_csv(),
+    "per cent signs": RATES.map("{:.4%}".format).to_csv(),
+    "per cent in the title": "Improvement, % a year\n" + (100 * RATES).to_csv(),
+    "a row for each year": RATES.stack().rename("Improvement rate").to_csv(),
+    "factors": FACTORS.to_csv(),
+    "factors from the base year": FACTORS.div(FACTORS[2023], axis="index").loc[:, 2023:].to_csv(),
+    "factors from the year after": FACTORS.div(FACTORS[2023], axis="index").loc[:, 2024:].to_csv(),
+    "factors from long before": (0.8 * FACTORS).to_csv(),
+    "one year's factors": (1 - RATES).to_csv(),
+}
+
+
+@pytest.mark.parametrize("layout", GRIDS)
+def test_a_grid_equals_a_plain_loop(layout, tmp_path):
+    (tmp_path / "grid.csv").write_text(GRIDS[layout], "utf-8")
+    mortality = load_mortality(projection=tmp_path / "grid.csv")
+    for age, year in ((10, 2030), (65, 2023), (65, 2024), (80, 2040), (100, 2060)):
+        assert qx(mortality, year)[age] == pytest.approx(by_loop(age, year))
+    assert qx(mortality, 2060)[120] == pytest.approx(1)
+
+
+def test_grids_by_sex_from_sheets_or_a_column_or_a_mapping(tmp_path):
+    grids = {"male": RATES.reset_index(), "female": (2 * RATES).reset_index()}
+    with pd.ExcelWriter(tmp_path / "grids.xlsx") as book:
+        for sex, grid in grids.items():
+            grid.to_excel(book, sheet_name=f"{sex}s", index=False)
+    stacked = pd.concat(grids, names=["sex"]).reset_index("sex")
+    for source in (tmp_path / "grids.xlsx", stacked, grids):
+        mortality = load_mortality(projection=source)
+        falls = [qx(mortality, 2030, sex)[70] / qx(mortality, 2029, sex)[70] for sex in grids]
+        assert falls == pytest.approx([1 - RATES.at[70, 2030], 1 - 2 * RATES.at[70, 2030]])
+
+
+def test_one_rate_for_each_age_serves_every_year():
+    mortality = load_mortality(projection={"age": AGES, "improvement": RATES[2030]})
+    assert qx(mortality, 2033)[70] == pytest.approx(by_loop(70, 2023) * (1 - RATES.at[70, 2030]) ** 10)
+
+
+@pytest.mark.parametrize(
+    ("grid", "message"),
+    [
+        (RATES.loc[:, 2030:], "start in 2030, but the base table is for 2023"),
+        (RATES.drop(index=70), "no number for age 70"),
+        (RATES.drop(columns=2030), "in 2030"),
+        (100 * RATES, "Write an improvement of 1.25%"),
+        (0 * RATES + 1.25, "Write an improvement of 1.25%"),
+        (0 * RATES + 1.0, "Write an improvement of 1.25%"),
+    ],
+)
+def test_a_faulty_grid_is_refused(grid, message):
+    with pytest.raises(InputError, match=message):
+        load_mortality(projection=grid.reset_index())
+
+
+def test_a_grid_is_not_taken_for_rates():
+    for reader in (read_rates, load_mortality):
+        with pytest.raises(InputError, match="grid of improvements"):
+            reader(RATES.abs().reset_index())
+
+
+def test_past_rates_lend_their_trend_and_not_their_last_years_luck():
+    cells = pd.MultiIndex.from_product([range(2000, 2022), range(50, 101)], names=["year", "age"]).to_frame()
+    mx = (
+        3e-5
+        * np.exp(0.095 * cells["age"])
+        * 0.98 ** (cells["year"] - 2000)
+        * (1 + 0.2 * (cells["year"] >= 2020))
+    )
+    with pytest.warns(GeomortWarning, match="no projection"):
+        mortality = load_mortality(projection=mx.rename("mx").reset_index())
+    assert qx(mortality, 2033)[70] == pytest.approx(by_loop(70, 2023) * 0.98**10)
+
+
+def test_the_shared_grid(real_data):
+    path = real_data.parent / "inputs/tables/improvement_grid.csv"
+    rates = pd.read_csv(path, index_col=0).rename(columns=int)
+    assert qx(load_mortality(projection=path), 2050)[75] == pytest.approx(by_loop(75, 2050, rates))
