@@ -1,83 +1,142 @@
-"""The flags that set a pricing basis, shared by every command that values a pension."""
+"""Give a command the flags of the basis, and turn them and any basis file into one statement."""
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
-from geomort.cli import options
+from geomort.cli.basis_flags import MORTALITY_FLAGS, Flags, with_short_name
+from geomort.cli.console import note
+from geomort.errors import warn
 
 if TYPE_CHECKING:
     from geomort.pricing.basis import PricingBasis
+    from geomort.pricing.statement.fields import BasisStatement
+    from geomort.pricing.statement.record import BasisRecord
+
+__all__ = ["MORTALITY_FLAGS", "BasisFlags", "with_basis"]
+
+_NOT_RECORDED = ("out", "as_json")
+_READING = ("rename", "ignore", "sheet", "allow_rejects")
+"""Settings that hold for one file, whichever command reads it."""
+_OF_ANY_SCHEME = ("unmatched",)
 
 
-def _mortality(text: str, metavar: str) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Mortality basis")
-
-
-def _pension(text: str, metavar: str | None = None) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Pension terms")
-
-
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class BasisFlags:
-    model: options.Model = None
-    base_table: Annotated[
-        Path | None, _mortality("qx by age and sex. By default, England 2016-18.", "FILE")
-    ] = None
-    base_year: Annotated[int | None, _mortality("The year that your base table describes.", "YEAR")] = None
-    improvement: Annotated[float, _mortality("Yearly fall in death rates: 0.0125 for 1.25%.", "RATE")] = 0.0
-    projection: Annotated[
-        Path | None, _mortality("Improvements from geomort project or forecast.", "FILE")
-    ] = None
-    valuation_date: Annotated[str | None, _mortality("By default, today.", "DATE")] = None
-    interest: Annotated[float, _pension("Discount rate: 0.03 for 3% a year.", "RATE")] = 0.03
-    escalation: Annotated[float, _pension("Yearly increase, in deferment and in payment.", "RATE")] = 0.0
-    timing: Annotated[str, _pension("advance or arrears.")] = "advance"
-    payments_per_year: Annotated[int, _pension("1, 2, 4 or 12.", "N")] = 1
-    deferment: Annotated[float, _pension("Years until payments start.", "YEARS")] = 0.0
-    reversion: Annotated[float, _pension("Spouse's share times the proportion married.", "SHARE")] = 0.0
-    spouse_age_gap: Annotated[int, _pension("Years by which a husband is the older.", "YEARS")] = 3
+    """What a command was told: its basis, and its other inputs and settings."""
+
+    statement: "BasisStatement"
+    command: str
+    inputs: Mapping[str, Path]
+    options: Mapping[str, Any]
 
     def load(self) -> "PricingBasis":
-        from geomort.life.annuity import AnnuityTerms
-        from geomort.pricing.basis import pricing_basis
-        from geomort.sources.national.mortality import load_mortality
-        from geomort.tables.dates import parse_date
+        return self.statement.load()
 
-        return pricing_basis(
-            model=self.model,
-            mortality=load_mortality(
-                self.base_table,
-                base_year=self.base_year,
-                improvement=self.improvement,
-                projection=self.projection,
-            ),
-            terms=AnnuityTerms(
-                **{name: getattr(self, name) for name in inspect.signature(AnnuityTerms).parameters}
-            ),
-            valuation_date=parse_date(self.valuation_date) if self.valuation_date else None,
-            spouse_age_gap=self.spouse_age_gap,
+    def record(self, loaded: "PricingBasis | None") -> "BasisRecord":
+        """What basis.toml is to hold."""
+        from geomort.pricing.statement.record import record_basis
+
+        return record_basis(
+            self.statement, loaded, command=self.command, inputs=self.inputs, options=self.options
         )
 
 
-def with_basis(*, without: tuple[str, ...] = ()) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command these flags, and pass them to it as its keyword-only argument `basis`."""
-    flags = [flag for name, flag in inspect.signature(BasisFlags).parameters.items() if name not in without]
+def with_basis(
+    *, only: Collection[str] = (), without: Collection[str] = ()
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the flags, and pass them to it as its keyword-only argument `basis`."""
+    every = inspect.signature(Flags).parameters
+    chosen = [flag for name, flag in every.items() if name in (only or every) and name not in without]
+    context = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        own = [given for name, given in inspect.signature(command).parameters.items() if name != "basis"]
+        flags = (
+            chosen if "sheet" in inspect.signature(command).parameters else list(map(with_short_name, chosen))
+        )
+
         @functools.wraps(command)
-        def run(**arguments: Any) -> None:
-            basis = BasisFlags(**{flag.name: arguments.pop(flag.name) for flag in flags})
+        def run(context: typer.Context, **arguments: Any) -> None:
+            typed = {flag.name: arguments.pop(flag.name) for flag in flags}
+            typed = {name: value for name, value in typed.items() if _was_typed(context, name)}
+            basis = _gathered(context, typed, arguments)
             command(**arguments, basis=basis)
 
-        own = [given for name, given in inspect.signature(command).parameters.items() if name != "basis"]
-        vars(run)["__signature__"] = inspect.Signature([*own, *flags])
-        run.__annotations__ = {given.name: given.annotation for given in [*own, *flags]}
+        vars(run)["__signature__"] = inspect.Signature([*own, *flags, context])
+        run.__annotations__ = {given.name: given.annotation for given in [*own, *flags, context]}
         return run
 
     return decorate
+
+
+def _was_typed(context: typer.Context, name: str) -> bool:
+    source = context.get_parameter_source(name)
+    return source is not None and source.name != "DEFAULT"
+
+
+def _gathered(context: typer.Context, typed: dict[str, Any], arguments: dict[str, Any]) -> BasisFlags:
+    """The flags on top of any basis file, whose recorded settings fill in `arguments`."""
+    from geomort.pricing.statement.fields import BasisStatement
+    from geomort.pricing.statement.record import BasisRecord, files_of, fingerprints, read_record
+
+    file = typed.pop("basis", None)
+    earlier = read_record(file) if file else BasisRecord(BasisStatement())
+    statement = earlier.statement.changed(**typed)
+    arguments |= _recorded_settings(context, earlier, arguments, file) if file else {}
+    own = {name: value for name, value in arguments.items() if name not in _NOT_RECORDED}
+    inputs = _files_among(own)
+    if earlier.version or earlier.inputs:
+        for change in earlier.changes(fingerprints(inputs | files_of(statement))):
+            warn(change)
+    flagged = [given.name for given in context.command.params if given.opts[0].startswith("--")]
+    options = {name: _plain(value) for name, value in own.items() if name in flagged}
+    return BasisFlags(statement, context.info_name or "", inputs, options)
+
+
+def _recorded_settings(
+    context: typer.Context, earlier: "BasisRecord", arguments: Mapping[str, Any], file: Path
+) -> dict[str, Any]:
+    from geomort.pricing.statement.record import located
+
+    recorded = {given.name for given in earlier.inputs.values()}
+    same_file = any(path.name in recorded for path in _files_among(arguments).values())
+    settings, said = {}, []
+    for flag in context.command.params:
+        name = flag.name or ""
+        applies = (
+            same_file if name in _READING else name in _OF_ANY_SCHEME or earlier.command == context.info_name
+        )
+        if not (applies and name in arguments and name in earlier.options) or _was_typed(context, name):
+            continue
+        value = flag.type_cast_value(context, earlier.options[name])
+        each = list(value) if flag.multiple else [value]
+        if name in earlier.inputs:
+            each = [Path(located(item, file.parent)) for item in each]
+            each = each if flag.type.name == "path" else list(map(str, each))
+        if (value := each if flag.multiple else each[0]) != arguments[name]:
+            settings[name] = value
+            said += [f"{flag.opts[0]} {item}" for item in each]
+    if said:
+        note(f"As recorded in {file}: {', '.join(said)}")
+    return settings
+
+
+def _files_among(arguments: Mapping[str, Any]) -> dict[str, Path]:
+    files = {}
+    for name, value in arguments.items():
+        for number, item in enumerate(value if isinstance(value, list) else [value]):
+            if isinstance(item, Path) or (isinstance(item, str) and len(item) < 255 and Path(item).is_file()):
+                files[f"{name}.{number + 1}" if number else name] = Path(item)
+    return files
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_plain, value))
+    return str(value.resolve()) if isinstance(value, Path) else value

@@ -7,44 +7,48 @@ import typer
 
 from geomort.cli import options
 from geomort.cli.basis import BasisFlags, with_basis
-from geomort.cli.console import note, results_folder, show
+from geomort.cli.console import Results, note_members, note_written, progress_bars, show
 
 
 @with_basis()
 def profile_command(
-    members: Annotated[Path, typer.Argument(help="Members: sex, date_of_birth, postcode and pension.")],
-    out: options.OutFolder = None,
+    members: Annotated[
+        Path, typer.Argument(metavar="MEMBERS", help="A file with sex, date_of_birth, postcode and pension.")
+    ],
+    out: Results = None,
     unmatched: options.Unmatched = "england",
-    min_count: Annotated[int, typer.Option(help="Suppress groups of fewer members than this.")] = 10,
+    min_count: Annotated[
+        int, typer.Option(metavar="N", help="Suppress places with fewer members than this.")
+    ] = 10,
     imd: options.ImdEdition = None,
     rename: options.Rename = None,
+    ignore: options.Ignore = None,
     sheet: options.Sheet = None,
+    allow_rejects: options.AllowRejects = False,
     as_json: options.Json = False,
     *,
     basis: BasisFlags,
 ) -> None:
     """Rate a scheme's members by postcode, and value its pensions with and without the ratings."""
     from geomort.scheme.valuation.profile import profile
-    from geomort.tables.write import write_table
-    from geomort.views.maps.output import save_map
-    from geomort.views.scheme.profile_report import conclusion, profile_report, scheme_atlas, sex_table
+    from geomort.views.scheme.valuation.profile_text import profile_blocks
 
-    result = profile(
-        members,
-        basis=basis.load(),
-        unmatched=unmatched,
-        min_count=min_count,
-        imd_edition=imd,
-        rename=options.renames(rename),
-        sheet=sheet,
-    )
-    summary = result.summary()
-    if out:
-        atlas = scheme_atlas(result)
-        with results_folder(out, summary, profile_report(result, atlas)) as folder:
-            write_table(result.members, folder / "members.csv")
-            write_table(result.lives.members.rejected(), folder / "rejected.csv")
-            save_map(atlas, folder / "map.html")
-    show(summary, *conclusion(result), sex_table(result), *result.basis.describe(), as_json=as_json)
-    for line in [*(result.lives.notes() if as_json else []), *result.lives.linked.notes()]:
-        note(line)
+    with progress_bars() as progress:
+        result = profile(
+            members,
+            basis=basis.load(),
+            unmatched=unmatched,
+            min_count=min_count,
+            imd_edition=imd,
+            rename=options.renames(rename),
+            ignore=ignore or (),
+            sheet=sheet,
+            allow_rejects=allow_rejects,
+            progress=progress,
+        )
+        if out:
+            from geomort.views.scheme.valuation.profile_report import write_profile
+
+            note_written(write_profile(result, out, basis.record(result.basis), progress))
+    show(result.summary(), *profile_blocks(result), as_json=as_json)
+    note_members(result.lives, with_rows=as_json)

@@ -1,67 +1,151 @@
 """Everything that a price depends on apart from the life: ratings, mortality, annuity terms and the date."""
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from geomort.errors import InputError, warn
-from geomort.life.annuity import AnnuityTerms, yearly_values
+from geomort.life.annuity import yearly_values
 from geomort.life.mortality import Mortality
 from geomort.life.table import life_expectancy, qx_from_hazard
+from geomort.life.terms import AnnuityTerms, plain_terms
+from geomort.pricing.basis_parts import SCHEME, Tranche, check_parts, sentences
 from geomort.pricing.ratings import Ratings, load_ratings
+from geomort.pricing.survival_model import SurvivalModel
 from geomort.risk.index import AreaIndex
-from geomort.sources.national.mortality import load_mortality
+from geomort.sources.national.mortality import load_mortality, with_uk_projection
+from geomort.tables.dates import as_date
 from geomort.tables.files import FilePath
 from geomort.tables.ranges import OLDEST_AGE
 
 OTHER_SEX = {"male": "female", "female": "male"}
-_YOUNGEST_SPOUSE = 16
+YOUNGEST_SPOUSE = 16
 
 
 @dataclass(frozen=True)
 class PricingBasis:
-    """`pricing_basis` makes one. Its methods take whole ages, and an index that is NaN for no rating."""
+    """The assumptions behind a price. `pricing_basis` makes one, and so does `BasisStatement.load`.
+
+    Its methods take a `sex`, male or female, and arrays with an entry for each life: whole `ages`, an `index`
+    that is NaN for no rating, and optionally a row of the area's `tilts`. A `kind` is a type of member.
+
+    Attributes:
+        ratings: The index, and how its effect changes with age and sex.
+        mortality: The base table and its improvements.
+        terms: How pensions are paid, increased and discounted.
+        valuation_date: The date at which ages are taken and payments valued.
+        spouse_age_gap: Years by which a husband is older than his wife.
+        tranches: By the heading of a member file's column, how that part of the pension increases.
+        by_type: Other mortality for `pensioner`, `ill_health`, `dependant` or `deferred` members.
+        proportion_married: The share of members who have a spouse, where the file does not say.
+        table_index: The index of the people behind the base table, which ratings are then relative to.
+        survival_model: A model of the scheme's own deaths, which gives each life's relative risk.
+
+    Example:
+        >>> basis = geomort.pricing_basis(valuation_date="2025-12-31")
+        >>> basis.first_year, basis.with_terms(interest=0.04).terms.interest
+        (2026, 0.04)
+    """
 
     ratings: Ratings
     mortality: Mortality
     terms: AnnuityTerms
     valuation_date: date
     spouse_age_gap: int
+    tranches: Mapping[str, Tranche] = field(default_factory=dict)
+    by_type: Mapping[str, Mortality] = field(default_factory=dict)
+    proportion_married: float = 1.0
+    table_index: float | str | None = None
+    survival_model: SurvivalModel | None = None
+
+    def __post_init__(self) -> None:
+        check_parts(self)
 
     @property
     def first_year(self) -> int:
         """The calendar year that holds most of the twelve months after the valuation."""
         return (self.valuation_date + timedelta(182)).year
 
+    @property
+    def simulated(self) -> bool:
+        """Whether the ratings rest on simulated deaths."""
+        return self.ratings.index.scope.simulated or bool(
+            self.survival_model and self.survival_model.simulated
+        )
+
     def spouse_ages(self, sex: str, ages: np.ndarray) -> np.ndarray:
+        """The ages assumed for the spouses of lives of this `sex` and these `ages`."""
         gap = self.spouse_age_gap if sex == "female" else -self.spouse_age_gap
-        return np.maximum(ages + gap, _YOUNGEST_SPOUSE)
+        return np.maximum(ages + gap, YOUNGEST_SPOUSE)
 
     def horizon(self, youngest: int) -> int:
-        """Years until a life of this age, and any spouse, must have died."""
-        return OLDEST_AGE + 1 - max(youngest - abs(self.spouse_age_gap) * bool(self.terms.reversion), 0)
+        """Years until a life aged `youngest`, and any spouse, must have died, and any guarantee has ended."""
+        lifetime = OLDEST_AGE + 1 - max(youngest - abs(self.spouse_age_gap) * bool(self.terms.reversion), 0)
+        return max(
+            lifetime, int(self.terms.deferment + self.terms.guarantee) + 2 * bool(self.terms.guarantee)
+        )
+
+    def relative_risks(
+        self,
+        sex: str,
+        ages: np.ndarray,
+        index: np.ndarray,
+        *,
+        tilts: np.ndarray | None = None,
+        kind: str = "pensioner",
+        pensions: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """Multiples of the table's force of mortality: a row for each `index`, a column for each of `ages`.
+
+        `tilts`, `kind` and the yearly `pensions` describe the lives. Only a survival model uses the last two.
+        """
+        ages, gradient = np.minimum(ages, OLDEST_AGE), self.ratings.gradient
+        if self.survival_model:
+            lives = pd.DataFrame(tilts, range(len(index))).add_prefix("tilt_")
+            lives = lives.assign(index=index, pension=np.nan if pensions is None else pensions, kind=kind)
+            return self.survival_model.relative_risk(lives, sex, ages, gradient)
+        risks = gradient.relative_risk(index[:, None], sex, ages, None if tilts is None else tilts[:, None])
+        if self.table_index is None:
+            return risks
+        if self.table_index == SCHEME:
+            raise InputError(
+                "--table-index scheme needs a scheme's members. Give the number that geomort profile reports."
+            )
+        in_table = gradient.relative_risk(np.array([self.table_index]), sex, ages)
+        return np.where(np.isnan(index)[:, None], 1, risks / in_table)
 
     def hazards(
-        self, sex: str, ages: np.ndarray, index: np.ndarray, years: int, *, tilts: np.ndarray | None = None
+        self,
+        sex: str,
+        ages: np.ndarray,
+        index: np.ndarray,
+        years: int,
+        *,
+        tilts: np.ndarray | None = None,
+        kind: str = "pensioner",
+        pensions: np.ndarray | None = None,
     ) -> np.ndarray:
-        """Each life's force of mortality in each of the coming `years`."""
-        ahead = np.arange(years)
-        attained = ages[:, None] + ahead
-        base = self.mortality.along(sex, attained, self.first_year + ahead)
-        each_year = None if tilts is None else tilts[:, None]
-        return base * self.ratings.gradient.relative_risk(index[:, None], sex, attained, each_year)
+        """Each life's force of mortality in each of the coming `years`. Other arguments: `relative_risks`."""
+        youngest, oldest, ahead = ages.min(), ages.max(), np.arange(years)
+        attained = np.arange(youngest, oldest + 1)[:, None] + ahead
+        base = self.by_type.get(kind, self.mortality).along(sex, attained, self.first_year + ahead)
+        risks = self.relative_risks(
+            sex, np.arange(youngest, oldest + years), index, tilts=tilts, kind=kind, pensions=pensions
+        )
+        from_each_age = sliding_window_view(risks, years, axis=1)
+        return base[ages - youngest] * from_each_age[np.arange(len(index)), ages - youngest]
 
     def life_expectancy(
         self, sex: str, ages: np.ndarray, index: np.ndarray, *, tilts: np.ndarray | None = None
     ) -> np.ndarray:
-        """Complete, and along the cohort: it allows for any future improvement."""
-        return life_expectancy(
-            qx_from_hazard(
-                self.hazards(sex, ages, index, OLDEST_AGE + 1 - min(ages.min(), OLDEST_AGE), tilts=tilts)
-            )
-        )
+        """Each life's complete expectation of life in years, allowing for any future improvement."""
+        years = OLDEST_AGE + 1 - min(ages.min(), OLDEST_AGE)
+        return life_expectancy(qx_from_hazard(self.hazards(sex, ages, index, years, tilts=tilts)))
 
     def yearly_values(
         self,
@@ -74,18 +158,44 @@ class PricingBasis:
         times_term: bool = False,
         tilts: np.ndarray | None = None,
     ) -> np.ndarray:
-        """The present value of each year's payments on a pension of 1. A spouse shares the life's index."""
+        """The present value of the payments on a pension of 1, by life and by each of the coming `years`.
+
+        `deferment` is in years, on top of that in the terms. `times_term` weights each payment by its date.
+        A spouse shares the life's `index` and `tilts`.
+        """
         qx, spouse_qx = qx_from_hazard(self.hazards(sex, ages, index, years, tilts=tilts)), None
-        if self.terms.reversion:
-            spouse_qx = qx_from_hazard(
-                self.hazards(OTHER_SEX[sex], self.spouse_ages(sex, ages), index, years, tilts=tilts)
-            )
-        return yearly_values(qx, self.terms, spouse_qx=spouse_qx, deferment=deferment, times_term=times_term)
+        terms = replace(self.terms, reversion=self.terms.reversion * self.proportion_married)
+        if terms.reversion:
+            spouse = OTHER_SEX[sex], self.spouse_ages(sex, ages)
+            spouse_qx = qx_from_hazard(self.hazards(*spouse, index, years, tilts=tilts, kind="dependant"))
+        return yearly_values(qx, spouse_qx, terms, deferment, times_term=times_term)
 
     def with_terms(self, **changes: Any) -> "PricingBasis":
+        """The basis with `changes` to the fields of its terms. A new `interest` replaces any curve."""
+        if "interest" in changes:
+            changes.setdefault("curve", None)
         return replace(self, terms=replace(self.terms, **changes))
 
+    def with_mortality(self, change: Callable[[Mortality], Mortality]) -> "PricingBasis":
+        """The basis with the function `change` applied to the mortality of every type of member."""
+        by_type = {kind: change(mortality) for kind, mortality in self.by_type.items()}
+        return replace(self, mortality=change(self.mortality), by_type=by_type)
+
+    def with_uk_projection(self) -> "PricingBasis | None":
+        """The basis with the `uk` improvements. None if it improves already, or its table has no year."""
+        if with_uk_projection(self.mortality) is None:
+            return None
+        return self.with_mortality(lambda mortality: with_uk_projection(mortality) or mortality)
+
+    def by_tranche(self) -> dict[str, "PricingBasis"]:
+        """For each tranche, the basis on which that part of a pension is priced."""
+        return {
+            heading: replace(self, terms=tranche.applied_to(self.terms), tranches={})
+            for heading, tranche in self.tranches.items()
+        }
+
     def warn_if_other_sex(self, sexes: set[str]) -> None:
+        """Warn if the index was fitted to one sex and `sexes` holds the other."""
         if (fitted := self.ratings.index.scope.sex) and sexes - {fitted}:
             warn(
                 f"The model was fitted to {fitted}s only. "
@@ -94,19 +204,25 @@ class PricingBasis:
 
     def describe(self) -> list[str]:
         """The basis in sentences."""
-        gap = f" A wife is taken to be {self.spouse_age_gap} years younger than her husband."
-        return [
-            f"Base table: {self.mortality.description}. Ratings: {self.ratings.description}.",
-            f"Pensions are {self.terms.describe()}.{gap if self.terms.reversion else ''}",
-        ]
+        return sentences(self)
 
     def summary(self) -> dict[str, Any]:
+        """The basis as plain values, ready for JSON."""
         return {
             "valuation_date": self.valuation_date,
             "mortality": self.mortality.description,
             "ratings": self.ratings.description,
-            **asdict(self.terms),
+            "editions": {
+                "index": getattr(self.ratings, "edition", None),
+                "base_table": self.mortality.edition,
+            },
+            **plain_terms(self.terms),
             "spouse_age_gap": self.spouse_age_gap,
+            "proportion_married": self.proportion_married,
+            "tranches": {heading: plain_terms(tranche) for heading, tranche in self.tranches.items()},
+            "mortality_by_type": {kind: table.description for kind, table in self.by_type.items()},
+            "table_index": self.table_index,
+            "survival_model": self.survival_model and self.survival_model.description,
         }
 
 
@@ -115,16 +231,45 @@ def pricing_basis(
     model: FilePath | AreaIndex | None = None,
     mortality: Mortality | None = None,
     terms: AnnuityTerms | None = None,
-    valuation_date: date | None = None,
+    valuation_date: date | str | None = None,
     spouse_age_gap: int = 3,
+    tranches: Mapping[str, Tranche] | None = None,
+    by_type: Mapping[str, Mortality] | None = None,
+    proportion_married: float = 1.0,
+    table_index: float | str | None = None,
 ) -> PricingBasis:
-    """By default the bundled index and base table, a level pension yearly in advance at 3%, valued today."""
-    if abs(spouse_age_gap) > 30:
-        raise InputError(f"The spouse's age gap must be within 30 years, not {spouse_age_gap}.")
+    """Put a basis together from its parts. `BasisStatement` does the same from plain values.
+
+    Args:
+        model: The index: an edition's name, or a fit or its folder. By default the latest bundled edition.
+        mortality: From `load_mortality`. By default the bundled table, with no improvement.
+        terms: By default a level pension, paid yearly in advance and discounted at 3%.
+        valuation_date: A date, or text such as "2025-12-31". By default today.
+        spouse_age_gap: Years by which a husband is older than his wife, by default 3.
+        tranches: A `Tranche` for each heading in the member file that has its own increases. By default none.
+        by_type: Mortality for "pensioner", "ill_health", "dependant" or "deferred" members, in place of
+            `mortality`. Spouses take the dependants'. By default none.
+        proportion_married: The share who have a spouse, by default 1. It multiplies the reversion of members
+            whose rows say nothing of a spouse.
+        table_index: The index of the people behind the base table, such as 0.9, so that their affluence is
+            not counted twice; or "scheme" for the scheme's own average. By default the table is national.
+
+    Returns:
+        The basis that `lookup`, `pricing_table`, `profile`, `cashflows` and `solvency` take.
+
+    Example:
+        >>> basis = geomort.pricing_basis(terms=geomort.AnnuityTerms(interest=0.04, guarantee=5))
+        >>> basis.describe()[1]
+        'Pensions are paid yearly in advance, level, guaranteed for 5 years, discounted at 4.00%.'
+    """
     return PricingBasis(
         load_ratings(model),
         mortality or load_mortality(),
         terms or AnnuityTerms(),
-        valuation_date or date.today(),
+        as_date(valuation_date or date.today()),
         spouse_age_gap,
+        tranches or {},
+        by_type or {},
+        proportion_married,
+        table_index,
     )

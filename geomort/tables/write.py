@@ -1,9 +1,8 @@
 """Write a table as CSV, TSV, Excel or Parquet, with users' text kept as text."""
 
 import gzip
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,8 +15,8 @@ from geomort.tables.files import FilePath
 from geomort.tables.output import whole_file
 
 _SUFFIXES = (".csv", ".tsv", ".csv.gz", ".xlsx", ".parquet")
-_EXCEL_ROWS = 1_048_575
-_EXCEL_CHARACTERS = 32_767
+EXCEL_ROWS = 1_048_575
+"""What a worksheet holds under its header."""
 _ROWS_AT_A_TIME = 50_000
 _ODD_START = np.array([not bytes([byte]).isalnum() for byte in range(256)])
 # Semicolons and tabs are quoted too: some spreadsheets split on them whatever the file says.
@@ -37,9 +36,9 @@ def table_format(path: FilePath) -> str:
 def write_table(frame: pd.DataFrame, path: FilePath) -> None:
     """Write the columns, not the index, in the format that the name's suffix gives."""
     suffix = table_format(path)
-    if suffix == ".xlsx" and len(frame) > _EXCEL_ROWS:
+    if suffix == ".xlsx" and len(frame) > EXCEL_ROWS:
         raise InputError(
-            f"{path}: {len(frame):,} rows do not fit in a worksheet ({_EXCEL_ROWS:,}). Use .csv or .parquet."
+            f"{path}: {len(frame):,} rows do not fit in a worksheet ({EXCEL_ROWS:,}). Use .csv or .parquet."
         )
     with whole_file(path) as scratch:
         if suffix == ".parquet":
@@ -51,10 +50,18 @@ def write_table(frame: pd.DataFrame, path: FilePath) -> None:
                 file.writelines(csv_pieces(frame, "\t" if suffix == ".tsv" else ","))
 
 
-def csv_pieces(frame: pd.DataFrame, separator: str = ",") -> Iterator[bytes]:
+def write_csv(chunks: Iterable[pd.DataFrame], path: FilePath) -> None:
+    """Write a table that comes in runs of rows, so that it is never all in memory."""
+    with whole_file(path) as scratch, scratch.open("wb") as file:
+        for number, chunk in enumerate(chunks):
+            file.writelines(csv_pieces(chunk, header=not number))
+
+
+def csv_pieces(frame: pd.DataFrame, separator: str = ",", *, header: bool = True) -> Iterator[bytes]:
     """The table as UTF-8 text, a piece at a time. Arrow does this many times faster than pandas."""
-    header = _text_cells(pa.array([str(name) for name in frame.columns], pa.large_string()))
-    yield (separator.join(header.to_pylist()) + "\n").encode()
+    if header:
+        headings = _text_cells(pa.array([str(name) for name in frame.columns], pa.large_string()))
+        yield (separator.join(headings.to_pylist()) + "\n").encode()
     between, newline, nothing = (pa.scalar(text, pa.large_string()) for text in (separator, "\n", ""))
 
     def text_of(rows: slice) -> bytes:
@@ -105,31 +112,7 @@ def _text_cells(text: pa.Array) -> pa.Array:
 
 
 def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
-    import xlsxwriter
+    from geomort.tables.xlsx import new_book
 
-    options = {
-        "constant_memory": True,
-        "default_date_format": "yyyy-mm-dd",
-        "nan_inf_to_errors": True,
-        "remove_timezone": True,
-        "tmpdir": path.parent,
-    }
-    cells = frame.astype(object).where(frame.notna(), None)
-    try:
-        with xlsxwriter.Workbook(path, options) as book:
-            sheet = book.add_worksheet()
-            sheet.add_write_handler(str, _write_as_text)
-            sheet.freeze_panes(1, 0)
-            for position, name in enumerate(frame.columns):
-                sheet.set_column(position, position, max(12, len(str(name)) + 2))
-            sheet.write_row(0, 0, [str(name) for name in frame.columns], book.add_format({"bold": True}))
-            for row, values in enumerate(cells.itertuples(index=False, name=None), start=1):
-                sheet.write_row(row, 0, values)
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise OSError(str(error)) from error
-
-
-def _write_as_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:
-    if len(text) > _EXCEL_CHARACTERS:
-        raise InputError(f"Row {row + 1} has more text than a worksheet cell holds. Use .csv or .parquet.")
-    return sheet.write_string(row, column, text, *style)
+    with new_book(path) as book:
+        book.add_table(frame)

@@ -2,29 +2,41 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geomort.errors import InputError
-from geomort.life.annuity import check_rate
+from geomort.life.curves import check_rate
 
 REVERSION, REVERSION_YEARS = -0.05, 9
 
 
 @dataclass(frozen=True, kw_only=True)
 class Fund:
-    """Money is in the units of the payments. Rates are real, and fractions a year."""
+    """A fund's assets and investments. Money is in the units of the payments. Rates are real: above prices.
+
+    Args:
+        assets: What the fund holds today.
+        equity: The share in equities, restored every year. By default 0.75.
+        equity_mean: The mean yearly return on equities, as a fraction. By default 0.045.
+        volatility: The standard deviation of one year's return on equities. By default 0.175.
+        mean_reversion: Whether shocks partly reverse over the next nine years. By default False.
+        safe_rate: The yearly return on the rest. By default the payments' or the basis's curve, or else 0.
+        contribution: Paid in each year, in today's money. By default 0.
+        contribution_years: For how many years. By default 20.
+
+    Example:
+        >>> geomort.Fund(assets=2e8, equity=0.5).volatility
+        0.175
+    """
 
     assets: float
     equity: float = 0.75
-    """The share in equities, restored every year."""
     equity_mean: float = 0.045
     volatility: float = 0.175
-    """The standard deviation of one year's return on equities."""
     mean_reversion: bool = False
     safe_rate: float | None = None
-    """By default the payments' own curve, or else zero."""
     contribution: float = 0.0
     contribution_years: int = 20
 
@@ -52,3 +64,12 @@ class Fund:
             yield median * np.exp(scale * (shock + pull * recent if pull else shock))
             if pull:
                 recent += shock - oldest
+
+
+def usual_comparisons(fund: Fund) -> dict[str, Fund]:
+    """Other shares in equities, and the other view of mean reversion, named as --compare would name them."""
+    shares = {
+        f"equity={share}": replace(fund, equity=share) for share in (0.25, 0.5, 0.75) if share != fund.equity
+    }
+    opposite = replace(fund, mean_reversion=not fund.mean_reversion)
+    return shares | {"no-" * fund.mean_reversion + "mean-reversion": opposite}

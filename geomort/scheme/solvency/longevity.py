@@ -1,16 +1,19 @@
 """Payments under random future mortality, from the CBDX model's period effects."""
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError
 from geomort.life.fade import fade
-from geomort.life.mortality import AGES, Mortality
+from geomort.life.mortality import Mortality
 from geomort.life.rates import Rates
-from geomort.scheme.valuation.cashflows import Cashflows, expected_payments
-from geomort.scheme.valuation.points import model_points
+from geomort.life.table import AGES
+from geomort.pricing.basis import PricingBasis
+from geomort.progress import Progress, silent
+from geomort.scheme.valuation.batches import Batch
+from geomort.scheme.valuation.value import payments_of
 from geomort.tables.text import SEXES
 from geomort.trends.cbdx import fit_cbdx
 from geomort.trends.history import FITTED_AGES, LAST_ORDINARY_YEAR, loadings, period_effects
@@ -18,9 +21,9 @@ from geomort.trends.random_walk import RandomWalk
 
 SCENARIOS = 500
 
+_DRAWN_FOR_EACH = 21
 _YEARS_OF_HISTORY = 30
 _PANDEMIC = [2020, 2021, 2022]
-_COARSE_INDEX_STEP = 0.4
 
 
 def mortality_walk(rates: Rates | None) -> RandomWalk:
@@ -43,26 +46,49 @@ def mortality_walk(rates: Rates | None) -> RandomWalk:
     )
 
 
-def payment_scenarios(flows: Cashflows, walk: RandomWalk, seed: int) -> np.ndarray:
-    """By year and scenario, about the basis's own mortality. Only trend risk is drawn, not who dies when."""
-    basis, central = flows.basis, flows.table["payment"].to_numpy()
-    # A coarse grid is enough to find how far each scenario moves the payments, in proportion.
-    points = model_points(flows.lives.frame, index_step=_COARSE_INDEX_STEP)
-    coarse = expected_payments(points, basis)
-    years = range(basis.first_year, basis.first_year + len(coarse))
-    tables = {
-        sex: np.array([basis.mortality.by_age(sex, year) for year in years])
-        for sex in basis.mortality.hazards
-    }
+def years_unobserved(basis: PricingBasis) -> int:
+    """Whole years between the base table's and the first of the valuation, in which the trend has strayed."""
+    return max(basis.first_year - 1 - (basis.mortality.base_year or basis.first_year), 0)
+
+
+def trend_ratios(
+    points: list[Batch],
+    basis: PricingBasis,
+    years: int,
+    walk: RandomWalk,
+    random: np.random.Generator,
+    progress: Progress = silent,
+) -> np.ndarray:
+    """By year and scenario, payments as a multiple of those on the basis's own mortality."""
+    central = payments_of(points, basis).amounts()[:years]
     by_age = (loadings(AGES) * fade(AGES, FITTED_AGES[1])[:, None]).T
-    drawn = walk.departures(SCENARIOS // 2, len(years), np.random.default_rng([seed, 1]))
-    scenarios = []
-    # Each draw is also used with its sign reversed, which centres the scenarios exactly.
-    for departures in np.concatenate([drawn, -drawn]):
-        by_sex = dict(zip(SEXES, np.hsplit(departures, len(SEXES)), strict=True))
-        hazards = {sex: table * np.exp(by_sex[sex] @ by_age) for sex, table in tables.items()}
-        scenarios.append(
-            expected_payments(points, replace(basis, mortality=Mortality(hazards, years[0], "")))
-        )
-    count = len(central)
-    return np.array(scenarios).T[:count] * (central / np.where(coarse > 0, coarse, np.inf)[:count])[:, None]
+    ratios = []
+    for departures in _futures(walk, central, years_unobserved(basis), random):
+        progress("Drawing future mortality", len(ratios), SCENARIOS)
+        factors = dict(zip(SEXES, (np.exp(part @ by_age) for part in np.hsplit(departures, 2)), strict=True))
+        strayed = basis.with_mortality(partial(_strayed, factors=factors, first_year=basis.first_year))
+        ratios.append(proportions(payments_of(points, strayed).amounts()[:years], central))
+    return np.array(ratios).T
+
+
+def proportions(moved: np.ndarray, central: np.ndarray) -> np.ndarray:
+    """1 in a year with no payments."""
+    return np.divide(moved, central, out=np.ones_like(moved), where=central > 0)
+
+
+def _futures(walk: RandomWalk, payments: np.ndarray, elapsed: int, random: np.random.Generator) -> np.ndarray:
+    """By scenario, year and series. They are spread evenly through many more, so that the tails are right."""
+    drawn = walk.departures(_DRAWN_FOR_EACH * SCENARIOS // 2, elapsed + len(payments), random)[:, elapsed:]
+    severity = np.abs(drawn[:, :, ::2].sum(axis=2) @ payments)
+    chosen = drawn[random.permutation(np.argsort(severity)[_DRAWN_FOR_EACH // 2 :: _DRAWN_FOR_EACH])]
+    # Each is also used with its sign reversed, which centres the scenarios exactly.
+    return np.stack([chosen, -chosen], axis=1).reshape(SCENARIOS, *drawn.shape[1:])
+
+
+def _strayed(mortality: Mortality, factors: dict[str, np.ndarray], first_year: int) -> Mortality:
+    years = first_year + np.arange(len(factors[SEXES[0]]))
+    hazards = {
+        sex: table[np.clip(years - mortality.first_year, 0, len(table) - 1)] * factors[sex]
+        for sex, table in mortality.hazards.items()
+    }
+    return Mortality(hazards, first_year, mortality.description)

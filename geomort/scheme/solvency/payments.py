@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, listing, warn
-from geomort.life.annuity import check_rate
+from geomort.life.curves import Curve
 from geomort.tables.table import Table
 
 MAX_YEARS = 200
@@ -32,14 +32,19 @@ class Payments:
     deflators: np.ndarray
     """What turned each year's payment into a real one."""
     safe_rates: np.ndarray | None = None
+    inflation: np.ndarray | None = None
+    """Each year's rise in prices, if the payments were nominal."""
 
     def with_nominal(self, amounts: np.ndarray) -> "Payments":
         """Other payments for the same years, before inflation is taken out."""
         return replace(self, amounts=(amounts[: len(self.years)].T * self.deflators).T)
 
 
-def read_payments(table: Table, inflation: float | None) -> Payments:
-    """From the columns of `SPELLINGS`. With `inflation`, or a column of it, the payments are nominal."""
+def read_payments(table: Table, inflation: Curve | None, curve: Curve | None = None) -> Payments:
+    """From the columns of `SPELLINGS`. With `inflation`, or a column of it, the payments are nominal.
+
+    A `curve` replaces the table's safe rates, and is nominal if the payments are.
+    """
     years = table.integers("year")
     table.refuse("year", years.duplicated(), "is there twice. Give one row for each year.")
     if years.max() - years.min() >= MAX_YEARS:
@@ -60,18 +65,33 @@ def read_payments(table: Table, inflation: float | None) -> Payments:
     paid_at = table.numbers("paid_at") if "paid_at" in table else pd.Series(1.0, amounts.index)
     table.refuse("paid_at", ~paid_at.between(0, 1), "is not from 0, the start of the year, to 1, its end.")
 
-    check_rate("inflation", inflation or 0)
-    prices = np.full(len(years), inflation or 0.0)
-    if inflation is None and "inflation" in table:
+    prices = inflation.yearly(len(years)) if inflation else None
+    if prices is None and "inflation" in table:
         prices = _rates(table, "inflation")
         warn(f"{table.source} has a column of inflation, so its payments are taken as nominal.")
-    safe_rates = _rates(table, "safe_rate") if "safe_rate" in table else None
-    if safe_rates is None and "nominal_safe_rate" in table:
-        if inflation is None and "inflation" not in table:
-            raise InputError(f"{table.source} has nominal safe rates. Give --inflation, or a column of it.")
-        safe_rates = (1 + _rates(table, "nominal_safe_rate")) / (1 + prices) - 1
-    deflators = (1 + prices) ** (1 - paid_at.to_numpy()) / np.cumprod(1 + prices)
-    return Payments(np.sort(years), amounts.to_numpy() * deflators, paid_at.to_numpy(), deflators, safe_rates)
+    growth = np.ones(len(years)) if prices is None else 1 + prices
+    deflators = growth ** (1 - paid_at.to_numpy()) / np.cumprod(growth)
+    safe_rates = _safe_rates(table, prices, curve)
+    return Payments(
+        np.sort(years), amounts.to_numpy() * deflators, paid_at.to_numpy(), deflators, safe_rates, prices
+    )
+
+
+def _safe_rates(table: Table, prices: np.ndarray | None, curve: Curve | None) -> np.ndarray | None:
+    """Real rates, if there are any."""
+    if curve and prices is None:
+        warn(
+            "With no --inflation, the curve is taken as real: above prices. Give it if the rates are nominal."
+        )
+        return curve.yearly(len(table))
+    if not curve and "safe_rate" in table:
+        return _rates(table, "safe_rate")
+    if not curve and "nominal_safe_rate" not in table:
+        return None
+    if prices is None:
+        raise InputError(f"{table.source} has nominal safe rates. Give --inflation, or a column of it.")
+    nominal = curve.yearly(len(table)) if curve else _rates(table, "nominal_safe_rate")
+    return (1 + nominal) / (1 + prices) - 1
 
 
 def _rates(table: Table, column: str) -> np.ndarray:

@@ -50,6 +50,11 @@ class Outcome:
         return max(float(np.quantile(self.needs[what], 1 - target, method="inverted_cdf")), 0.0)
 
 
+def check_paths(paths: int) -> None:
+    if not 100 <= paths <= MAX_PATHS:
+        raise InputError(f"A simulation takes from 100 to {MAX_PATHS:,} paths, not {paths:,}.")
+
+
 def simulate_fund(
     payments: Payments,
     fund: Fund,
@@ -61,8 +66,7 @@ def simulate_fund(
     progress: Progress = silent,
 ) -> Outcome:
     """The same `seed` gives every fund the same markets. `band` is the width of the first range of assets."""
-    if not 100 <= paths <= MAX_PATHS:
-        raise InputError(f"A simulation takes from 100 to {MAX_PATHS:,} paths, not {paths:,}.")
+    check_paths(paths)
     years = len(payments.years)
     safe = payments.safe_rates if fund.safe_rate is None else None
     safe = np.full(years, fund.safe_rate or 0.0) if safe is None else safe
@@ -97,6 +101,11 @@ def simulate_fund(
         surplus,
         {"assets": least_assets, "contribution": least_contribution} if needs else {},
     )
+
+
+def discount_factors(payments: Payments, safe: np.ndarray) -> np.ndarray:
+    """The value today, at the safe rates, of 1 paid in each year before inflation is taken out."""
+    return _run_off(np.diag(payments.deflators), payments.paid_at, safe)[0]
 
 
 def _run_off(amounts: np.ndarray, paid_at: np.ndarray, safe: np.ndarray) -> np.ndarray:

@@ -1,144 +1,192 @@
 """A fund's chance of running out, from its payments or from its members."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
-import numpy as np
+import pandas as pd
 
 from geomort.errors import InputError, warn
+from geomort.life.curves import Curve, Indexation, flat_curve
 from geomort.life.rates import Rates
 from geomort.pricing.basis import PricingBasis
 from geomort.progress import Progress, silent
-from geomort.scheme.members import reading as members
+from geomort.scheme.members.reading import is_member_file, open_members
 from geomort.scheme.solvency.fund import Fund
-from geomort.scheme.solvency.longevity import mortality_walk, payment_scenarios
+from geomort.scheme.solvency.longevity import mortality_walk
 from geomort.scheme.solvency.payments import SPELLINGS, Payments, read_payments
-from geomort.scheme.solvency.simulation import QUANTILES, Outcome, simulate_fund
-from geomort.scheme.valuation.cashflows import Cashflows, cashflows, expected_payments
-from geomort.scheme.valuation.points import model_points
+from geomort.scheme.solvency.result import Solvency
+from geomort.scheme.solvency.risks import RiskSettings, Scenarios, draw_scenarios
+from geomort.scheme.solvency.simulation import Outcome, check_paths, discount_factors, simulate_fund
+from geomort.scheme.valuation.cashflows import Cashflows, cashflows, yearly_table
+from geomort.scheme.valuation.value import value
 from geomort.sources.national.reading import as_rates
-from geomort.tables.read import TableSource, open_table
+from geomort.tables.read import TableSource
 from geomort.tables.table import Table
 
+__all__ = ["Solvency", "solvency"]
+
 _PLAUSIBLE_FUNDING = (0.01, 100)
-
-
-@dataclass(frozen=True)
-class Solvency:
-    outcome: Outcome
-    comparisons: dict[str, Outcome]
-    """Other funds in the same markets."""
-    steps: dict[str, Outcome]
-    """Given members: `without_postcodes`, `with_postcodes` and, if it is drawn, `with_longevity_risk`."""
-    target: float | None
-    cashflows: Cashflows | None
-    nominal: bool
-    """Whether the payments were given before inflation."""
-    simulated: bool
-
-    def required(self) -> dict[str, float]:
-        """The `assets`, or else the yearly `contribution`, that would meet the target."""
-        return (
-            {what: self.outcome.required(what, self.target) for what in self.outcome.needs}
-            if self.target
-            else {}
-        )
-
-    def summary(self) -> dict[str, Any]:
-        outcome = self.outcome
-        return {
-            "simulated": self.simulated,
-            "exhaustion_probability": outcome.probability,
-            "standard_error": outcome.error,
-            "exhausted_by": outcome.by_year["exhausted"].to_dict(),
-            "liability": outcome.opening_liability,
-            "unpaid": _spread(outcome.unpaid),
-            "surplus": _spread(outcome.surplus),
-            "target": self.target,
-            "required": self.required(),
-            "comparisons": {name: other.probability for name, other in self.comparisons.items()},
-            "steps": {name: step.probability for name, step in self.steps.items()},
-            "paths": outcome.paths,
-            "fund": asdict(outcome.fund),
-        }
-
-
-def _spread(values: np.ndarray) -> dict[str, float]:
-    if not len(values):
-        return {}
-    quantiles = zip(QUANTILES, np.quantile(values, QUANTILES), strict=True)
-    return {"mean": float(values.mean()), **{f"{share:.0%}": value for share, value in quantiles}}
+_LARGEST_RATING_ERROR = 0.5
 
 
 def solvency(
     source: TableSource,
     fund: Fund,
     *,
-    inflation: float | None = None,
+    inflation: float | Curve | None = None,
     target: float | None = None,
     compare: Mapping[str, Fund] | None = None,
     basis: PricingBasis | None = None,
     unmatched: str = "england",
     longevity: bool | Rates | TableSource = True,
+    rating_error: float = 0.1,
     paths: int = 100_000,
     seed: int = 0,
     rename: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
     sheet: str | None = None,
+    allow_rejects: bool = False,
     progress: Progress = silent,
 ) -> Solvency:
-    """`source` has `year` and `payment`, or is a member file. Payments are real unless there is `inflation`.
+    """Find the chance that a fund runs out before its pensions are paid.
 
-    `basis`, `unmatched` and `longevity` are for members. `longevity` may be rates to measure the risk from.
+    Args:
+        source: A file or frame with `year` and `payment`, or a member file.
+        fund: The assets and how they are invested.
+        inflation: The yearly rise in prices, as a fraction or a `Curve`; by default the basis's. With it the
+            payments and the basis's curve are nominal. Without it they are real: in today's money.
+        target: A chance of running out, such as 0.05, for `Solvency.required` to aim at. By default none.
+        compare: Other funds to run in the same markets, by name. By default none.
+        basis: For members; by default that of `pricing_basis()`. Its curve, if any, gives the safe rates. Its
+            rate of interest is not used.
+        unmatched: What a member with no rating takes: "england", the default, or "scheme".
+        longevity: For members, whether to draw their mortality risks (by default True), or national rates
+            from which to measure the risk in the trend, in place of the UK's.
+        rating_error: For members, the standard deviation of the log of the scheme's death rates about those
+            that its table and postcodes give. By default 0.1.
+        paths: How many futures to simulate, by default 100,000.
+        seed: For the random numbers, by default 0.
+        rename: What columns hold, by heading. By default their headings say.
+        ignore: Headings of columns that are not to be used. By default none.
+        sheet: The worksheet. By default the one with the right headings.
+        allow_rejects: Whether to go on when the rows set aside would bias the answer. By default False.
+        progress: Called with a task's name, the amount done and the total. By default nothing is reported.
+
+    Returns:
+        The chance, and for members what each part of their mortality adds to it.
+
+    Example:
+        >>> payments = pd.DataFrame({"year": range(2026, 2056), "payment": 1.0})
+        >>> geomort.solvency(payments, geomort.Fund(assets=30, equity=0), paths=1000).outcome.probability
+        0.0
     """
-    if target is not None and not 10 / max(paths, 1) <= target < 1:
+    _check(paths, target, rating_error)
+    prices = flat_curve(inflation, "inflation") if isinstance(inflation, int | float) else inflation
+    prices = prices or (basis.terms.inflation if basis else None)
+    given = open_members(source, rename=rename, sheet=sheet, others=SPELLINGS)
+    simulate = partial(simulate_fund, paths=paths, seed=seed, progress=progress)
+    if is_member_file(given, rename):
+        reading = {"rename": rename, "ignore": ignore, "allow_rejects": allow_rejects}
+        flows = cashflows(given, basis=basis, unmatched=unmatched, progress=progress, **reading)
+        walk = (
+            None if longevity is False else mortality_walk(None if longevity is True else as_rates(longevity))
+        )
+        scheme = _Scheme(flows, prices, walk and RiskSettings(walk, rating_error, seed), progress)
+        result, payments = scheme.study(partial(simulate, fund=fund), target)
+    else:
+        table = given.without(ignore).select(SPELLINGS, ["year", "payment"], rename)
+        payments = read_payments(table, prices, basis.terms.curve if basis else None)
+        outcome = simulate(payments, fund, needs=target is not None)
+        result = Solvency(outcome, {}, {}, target, None, False, given.is_simulated())
+    _warn_of_units(result.outcome)
+    band = result.outcome.bands.columns[1]
+    return replace(
+        result,
+        comparisons={name: simulate(payments, other, band=band) for name, other in (compare or {}).items()},
+        nominal=payments.inflation is not None,
+        inflation=payments.inflation,
+    )
+
+
+def _check(paths: int, target: float | None, rating_error: float) -> None:
+    check_paths(paths)
+    if target is not None and not 10 / paths <= target < 1:
         raise InputError(
             f"The target must be a fraction under 1 that ten paths can show, not {target:g}. "
             "Write 0.05 for 5%."
         )
-    given = open_table(source, SPELLINGS | members.SPELLINGS, rename=rename, sheet=sheet)
-    simulate = partial(simulate_fund, paths=paths, seed=seed, progress=progress)
-    flows, cases = None, {}
-    if (
-        given.find("date_of_birth", members.SPELLINGS["date_of_birth"])
-        or "date_of_birth" in (rename or {}).values()
-    ):
-        flows = cashflows(given, basis=basis, unmatched=unmatched, rename=rename)
-        cases = _member_payments(flows, inflation, longevity, seed)
-        payments = cases[next(reversed(cases))]
-    else:
-        payments = read_payments(given.select(SPELLINGS, ["year", "payment"], rename), inflation)
-    outcome = simulate(payments, fund, needs=target is not None)
-    if (
-        fund.assets
-        and not _PLAUSIBLE_FUNDING[0] < fund.assets / outcome.opening_liability < _PLAUSIBLE_FUNDING[1]
-    ):
-        warn(
-            f"Assets of {fund.assets:,.6g} face payments worth {outcome.opening_liability:,.0f}. "
-            "Are the units the same?"
+    if not 0 <= rating_error <= _LARGEST_RATING_ERROR:
+        raise InputError(
+            f"The rating's error must be from 0 to {_LARGEST_RATING_ERROR}, not {rating_error:g}. "
+            "Write 0.1 for 10%."
         )
-    return Solvency(
-        outcome,
-        {
-            name: simulate(payments, other, band=outcome.bands.columns[1])
-            for name, other in (compare or {}).items()
-        },
-        {name: outcome if case is payments else simulate(case, fund) for name, case in cases.items()},
-        target,
-        flows,
-        nominal=bool((payments.deflators != 1).any()),
-        simulated=flows.simulated if flows else given.is_simulated(),
-    )
 
 
-def _member_payments(
-    flows: Cashflows, inflation: float | None, longevity: bool | Rates | TableSource, seed: int
-) -> dict[str, Payments]:
-    rated = read_payments(Table(flows.table, flows.lives.members.source), inflation)
-    unrated = expected_payments(model_points(flows.lives.frame, rated=False), flows.basis)
-    cases = {"without_postcodes": rated.with_nominal(unrated), "with_postcodes": rated}
-    if longevity is not False:
-        walk = mortality_walk(None if longevity is True else as_rates(longevity))
-        cases["with_longevity_risk"] = rated.with_nominal(payment_scenarios(flows, walk, seed))
-    return cases
+def _warn_of_units(outcome: Outcome) -> None:
+    assets, liability = outcome.fund.assets, outcome.opening_liability
+    if assets and not _PLAUSIBLE_FUNDING[0] < assets / liability < _PLAUSIBLE_FUNDING[1]:
+        warn(f"Assets of {assets:,.6g} face payments worth {liability:,.0f}. Are the units the same?")
+
+
+@dataclass(frozen=True)
+class _Scheme:
+    """A fund whose payments come from its members."""
+
+    flows: Cashflows
+    prices: Curve | None
+    risks: RiskSettings | None
+    progress: Progress
+
+    def study(self, simulate: Callable[..., Outcome], target: float | None) -> tuple[Solvency, Payments]:
+        """The result, and the payments behind its headline."""
+        flows, lives = self.flows, self.flows.lives.frame
+        self._warn_of_real_increases()
+        cases, scenarios = self._cases(flows.table, flows.basis)
+        unrated = value(lives, flows.basis, rated=False, figures=(), progress=self.progress).payments
+        cases = {"without_postcodes": cases["with_postcodes"].with_nominal(unrated.amounts()), **cases}
+        *_, last = cases.values()
+        steps = {
+            name: simulate(case, needs=case is last and target is not None) for name, case in cases.items()
+        }
+        *_, outcome = steps.values()
+        safe = outcome.by_year["safe_rate"].to_numpy()
+        risk = scenarios and scenarios.liability_risk(discount_factors(last, safe))
+        improved = self._with_uk_projection()
+        with_uk = improved and simulate(improved, needs=target is not None)
+        return Solvency(outcome, {}, steps, target, flows, False, flows.simulated, risk, with_uk), last
+
+    def _with_uk_projection(self) -> Payments | None:
+        if (basis := self.flows.basis.with_uk_projection()) is None:
+            return None
+        payments = value(self.flows.lives.frame, basis, figures=(), progress=self.progress).payments
+        *_, with_every_risk = self._cases(yearly_table(payments, basis), basis)[0].values()
+        return with_every_risk
+
+    def _cases(
+        self, table: pd.DataFrame, basis: PricingBasis
+    ) -> tuple[dict[str, Payments], Scenarios | None]:
+        rated = read_payments(Table(table, self.flows.lives.members.source), self.prices, basis.terms.curve)
+        if self.risks is None:
+            return {"with_postcodes": rated}, None
+        central = table["payment"].to_numpy()
+        scenarios = draw_scenarios(self.flows.lives.frame, basis, central, self.risks, self.progress)
+        steps = {name: rated.with_nominal(amounts) for name, amounts in scenarios.steps().items()}
+        return {"with_postcodes": rated, **steps}, scenarios
+
+    def _warn_of_real_increases(self) -> None:
+        basis, own = self.flows.basis, self.flows.lives.frame.get("escalation", pd.Series([0.0]))
+        rates = [
+            rate
+            for each in (basis.terms, *basis.tranches.values())
+            for rate in (each.escalation, each.revaluation)
+        ]
+        highest = max(
+            own.fillna(0).max(), *(rate or 0 for rate in rates if not isinstance(rate, Indexation)), 0
+        )
+        if highest and not self.prices:
+            warn(
+                f"With no --inflation, increases such as --escalation {highest:g} are taken as growth above "
+                "prices, which overstates the payments if they are a pension's ordinary increases. "
+                "For those, add --inflation, as in --inflation 0.025."
+            )

@@ -1,37 +1,60 @@
 """A scheme's expected payments, year by year."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from geomort.life.payments import paid_at
 from geomort.pricing.basis import PricingBasis, pricing_basis
+from geomort.progress import Progress, silent
+from geomort.scheme.valuation.liability import Liability, liability_of
 from geomort.scheme.valuation.lives import Lives, read_lives
-from geomort.scheme.valuation.points import ModelPoints, model_points, value
+from geomort.scheme.valuation.points import model_points
+from geomort.scheme.valuation.value import Payments, value
+from geomort.scheme.valuation.what_if import WhatIf, centred
 from geomort.tables.read import TableSource
 
 
 @dataclass(frozen=True)
 class Cashflows:
+    """A scheme's expected payments. `cashflows` makes one.
+
+    Attributes:
+        table: `year`, `payment`, its `present_value`, and `paid_at`: 0 for the year's start, 1 for its end.
+            If the basis has inflation, also each year's `inflation`.
+        lives: The members in force, and how their file was read.
+        basis: The basis of the projection.
+        results: The liability, with its breakdowns, duration and sensitivities.
+
+    Example:
+        >>> flows = geomort.cashflows(geomort.simulate_scheme(200))
+        >>> round(flows.table["present_value"].sum() / flows.results.total, 9).item()
+        1.0
+    """
+
     table: pd.DataFrame
-    """`year`, `payment`, its `present_value`, and `paid_at`: 0 for the year's start and 1 for its end."""
     lives: Lives
     basis: PricingBasis
+    results: Liability
 
     @property
     def simulated(self) -> bool:
-        return self.lives.members.simulated or self.basis.ratings.index.scope.simulated
+        """Whether the members or the ratings are simulated."""
+        return self.lives.members.simulated or self.basis.simulated
 
     def summary(self) -> dict[str, Any]:
+        """The totals, each year's payment and the basis, ready for JSON."""
         return {
             "simulated": self.simulated,
-            "valued": len(self.lives.frame),
-            "rejected": len(self.lives.members.reasons),
+            **self.lives.summary(),
             "years": self.table["year"].iloc[[0, -1]].tolist(),
             "total": self.table["payment"].sum(),
             "present_value": self.table["present_value"].sum(),
+            "present_value_with_uk_projection": self.results.with_uk_projection,
+            **self.results.summary(),
             "payments": self.table.set_index("year")["payment"].to_dict(),
             "basis": self.basis.summary(),
         }
@@ -43,26 +66,52 @@ def cashflows(
     basis: PricingBasis | None = None,
     unmatched: str = "england",
     rename: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
     sheet: str | None = None,
+    allow_rejects: bool = False,
+    progress: Progress = silent,
 ) -> Cashflows:
-    """A year runs from an anniversary of the valuation, and is named by where most of it lies."""
+    """Project a scheme's expected payments, with each member rated by postcode.
+
+    A year runs from an anniversary of the valuation, and is named by the calendar year that holds most of it.
+
+    Args:
+        members: A file or frame with `sex`, `date_of_birth` and a yearly `pension`, and usually `postcode`.
+        basis: By default that of `pricing_basis()`.
+        unmatched: What a member with no rating takes: "england", the default, for the base table, or "scheme"
+            for the scheme's average.
+        rename: What columns hold, by heading, as in `{"Amt": "pension"}`. By default their headings say.
+        ignore: Headings of columns that are not to be used. By default none.
+        sheet: The worksheet. By default the one with the right headings.
+        allow_rejects: Whether to go on when the rows set aside would bias the answer. By default False.
+        progress: Called with a task's name, the amount done and the total. By default nothing is reported.
+
+    Returns:
+        The payments in each year, whose present values add up to the liability that `profile` gives.
+
+    Example:
+        >>> geomort.cashflows(geomort.simulate_scheme(200)).table.columns.tolist()
+        ['year', 'payment', 'present_value', 'paid_at']
+    """
     basis = basis or pricing_basis()
-    lives = read_lives(members, basis, needs=("pension",), unmatched=unmatched, rename=rename, sheet=sheet)
-    points, terms = model_points(lives.frame), basis.terms
-    payments = expected_payments(points, basis)
-    table = pd.DataFrame(
-        {
-            "year": basis.first_year + np.arange(len(payments)),
-            "payment": payments,
-            "present_value": value(points, basis).by_year,
-            "paid_at": 0.5 + (0.5 if terms.timing == "arrears" else -0.5) / terms.payments_per_year,
-        }
-    )
-    # The last years of the table, when everyone has died, hold only rounding error.
-    return Cashflows(
-        table[: np.flatnonzero(payments > 1e-12 * payments.max()).max(initial=0) + 1], lives, basis
-    )
+    reading = {"rename": rename, "ignore": ignore, "sheet": sheet, "allow_rejects": allow_rejects}
+    lives = read_lives(members, basis, needs=("pension",), unmatched=unmatched, progress=progress, **reading)
+    points = model_points(lives.frame)
+    basis = centred(basis, points)
+    payments = value(lives.frame, basis, figures=(), progress=progress).payments
+    results = liability_of(lives.frame, WhatIf(points, basis, payments))
+    return Cashflows(yearly_table(payments, basis), lives, basis, results)
 
 
-def expected_payments(points: ModelPoints, basis: PricingBasis) -> np.ndarray:
-    return value(points, basis.with_terms(interest=0.0)).by_year
+def yearly_table(payments: Payments, basis: PricingBasis) -> pd.DataFrame:
+    amounts = payments.amounts()
+    # The last years, when everyone has died, hold only rounding error.
+    years = np.flatnonzero(amounts > 1e-12 * amounts.max()).max(initial=0) + 1
+    table = {
+        "year": basis.first_year + np.arange(years),
+        "payment": amounts[:years],
+        "present_value": payments.present_values()[:years],
+        "paid_at": paid_at(basis.terms),
+    }
+    inflation = basis.terms.inflation
+    return pd.DataFrame(table | ({"inflation": inflation.yearly(years).round(12)} if inflation else {}))

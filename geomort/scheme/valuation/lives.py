@@ -1,15 +1,20 @@
-"""The lives that a scheme must pay at the valuation date, each with its age and postcode rating."""
+"""The lives that a scheme must pay at the valuation date, each with its benefits and postcode rating."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from geomort.errors import InputError, counted, listing, warn
 from geomort.geography.link import Linked, link_postcodes
 from geomort.pricing.basis import PricingBasis
-from geomort.scheme.members.reading import Members, read_members, years_between
+from geomort.progress import Progress, silent
+from geomort.scheme.members.aside import SetAside
+from geomort.scheme.members.dates import years_between
+from geomort.scheme.members.reading import Members, read_members
+from geomort.scheme.valuation import benefits
 from geomort.sources.store import Store
 from geomort.tables.ranges import OLDEST_AGE
 from geomort.tables.read import TableSource
@@ -18,9 +23,10 @@ UNMATCHED_DEFAULTS = {
     "england": "100% of the base table",
     "scheme": "the average index of the rated members, weighted by pension",
 }
-DEFERRED_RETIRE_AT = 65
+ROWS_AT_A_TIME = 500_000
 
-_OPTIONAL = ("pension", "postcode", "type", "date_of_retirement", "date_of_death", "date_of_exit")
+_OPTIONAL = ("pension", "postcode", "type", "date_of_death", "date_of_exit", *benefits.COLUMNS)
+_RATING = "^(index|centile|index_upper|tilt_.*)$"
 
 
 @dataclass(frozen=True)
@@ -29,15 +35,19 @@ class Lives:
 
     members: Members
     frame: pd.DataFrame
-    """For members in force: `sex`, exact `age`, `pension`, years of `deferment`, `has_reversion`, those of
-    `Ratings.at`, and `priced_index`, which holds the default for the unmatched (NaN for no rating)."""
+    """For members in force: `sex`, `kind`, exact `age`, `pension`, years of `deferment`, `has_reversion`,
+    `spouse_sex` (missing for no spouse's pension), the area's `index`, `centile`, `index_upper` and tilts,
+    and `priced_index`, with the default for the unmatched (NaN for no rating). Where any member has them:
+    years of `guarantee`, own `escalation`, each tranche's `share_`, `spouse_pension` and own `spouse_age`."""
     linked: Linked
     ended: pd.Series
     """Why each other usable row is not valued: dead, left or child."""
     unmatched: str
+    set_aside: SetAside
+    assumptions: list[str]
 
     def notes(self) -> list[str]:
-        """Every row that was not valued on its own postcode, in sentences."""
+        """Every row that was not valued on its own postcode and details, in sentences."""
         unrated, ended = int(self.frame["index"].isna().sum()), self.ended.value_counts()
         rejected, notes = len(self.members.reasons), []
         if unrated:
@@ -49,7 +59,17 @@ class Lives:
             notes.append(f"Not valued: {', '.join(f'{count:,} {why}' for why, count in ended.items())}.")
         if rejected:
             notes.append(f"{counted(rejected, 'row')} rejected and not valued: {self.members.rejections()}.")
-        return notes
+        return notes + self.assumptions
+
+    def summary(self) -> dict[str, object]:
+        """How the file was read, and what was left out."""
+        return {
+            "valued": len(self.frame),
+            "rejected": len(self.members.reasons),
+            "not_valued": self.ended.value_counts().to_dict(),
+            "set_aside": self.set_aside.summary(),
+            "reading": self.members.reading.summary(),
+        }
 
 
 def read_lives(
@@ -60,96 +80,122 @@ def read_lives(
     unmatched: str = "england",
     imd_edition: int | None = None,
     rename: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
     sheet: str | None = None,
-    store: Store | None = None,
+    allow_rejects: bool = False,
+    progress: Progress = silent,
 ) -> Lives:
     """`needs` names columns that must be there besides sex and birth date. With no pensions, each is 1."""
     if unmatched not in UNMATCHED_DEFAULTS:
         raise InputError(f"Unmatched members take england or scheme, not {unmatched!r}.")
-    on = pd.Timestamp(basis.valuation_date)
-    members = read_members(source, ["sex", "date_of_birth", *needs], _OPTIONAL, rename=rename, sheet=sheet)
+    progress("Reading members", 0, 1)
+    required, on = ["sex", "date_of_birth", *needs], pd.Timestamp(basis.valuation_date)
+    members = read_members(
+        source, required, _OPTIONAL, parts=list(basis.tranches), rename=rename, ignore=ignore, sheet=sheet
+    )
     members = _checked(members, on)
-    why_ended = _why_ended(members.frame, on)
-    living = members.frame[why_ended.isna()]
-    if living.empty:
+    set_aside, why_ended = members.set_aside(allow_rejects=allow_rejects), _why_ended(members, on)
+    in_force = why_ended.isna().to_numpy()
+    if not in_force.any():
         raise InputError(
             f"{members.source} has no member who is alive and in the scheme on {basis.valuation_date}."
         )
-    _warn_of_repeated_ids(living)
-    basis.warn_if_other_sex(set(living["sex"].unique()))
-
-    postcodes = living.get("postcode", pd.Series(index=living.index, dtype="str"))
-    linked = link_postcodes(postcodes, imd_edition=imd_edition, store=store)
-    age = exact_ages(living["date_of_birth"], on)
-    frame = living[["sex"]].assign(
-        age=age,
-        pension=living.get("pension", 1.0),
-        deferment=_deferment(living, age, on),
-        has_reversion=living["kind"] != "dependant",
-        **basis.ratings.at(linked.table, store),
+    progress("Reading members", 1, 1)
+    if "id" in members.frame:
+        _warn_of_repeated_ids(members.frame["id"][in_force])
+    frame, assumptions = _benefits(members, in_force, basis)
+    basis.warn_if_other_sex(set(frame["sex"].unique()))
+    postcodes = members.frame["postcode"][in_force] if "postcode" in members.frame else None
+    linked, rated = _linked(postcodes, frame.index, basis, imd_edition, progress)
+    frame = frame.assign(**_priced(rated, frame["pension"], unmatched))
+    return Lives(
+        members,
+        frame,
+        linked,
+        why_ended.dropna().cat.remove_unused_categories(),
+        unmatched,
+        set_aside,
+        assumptions,
     )
-    frame["priced_index"] = frame["index"].fillna(_scheme_average(frame) if unmatched == "scheme" else np.nan)
-    return Lives(members, frame, linked, why_ended.dropna(), unmatched)
 
 
-def exact_ages(births: pd.Series, on: pd.Timestamp) -> pd.Series:
-    """Whole on each birthday. A 29 February birthday falls on 1 March in other years."""
-    days = births.to_numpy("datetime64[D]")
-    months = days.astype("datetime64[M]")
-
-    def birthday(age: np.ndarray) -> np.ndarray:
-        return (months + 12 * age).astype("datetime64[D]") + (days - months)
-
-    today, age = np.datetime64(on, "D"), on.year - births.dt.year.to_numpy(np.int64)
-    age = age - (birthday(age) > today)
-    return pd.Series(age + (today - birthday(age)) / (birthday(age + 1) - birthday(age)), births.index)
+def _benefits(members: Members, in_force: np.ndarray, basis: PricingBasis) -> tuple[pd.DataFrame, list[str]]:
+    wanted = ["sex", "kind", "date_of_birth", "pension", *benefits.COLUMNS]
+    living = members.frame.filter(wanted)[in_force]
+    frame = benefits.benefits(living, members.parts[in_force] if basis.tranches else living, basis)
+    return frame, benefits.assumptions(living, frame, basis)
 
 
 def _checked(members: Members, on: pd.Timestamp) -> Members:
-    frame = members.frame
-    in_force = _why_ended(frame, on).isna()
+    frame, in_force = members.frame, _why_ended(members, on).isna()
+    too_old = years_between(frame["date_of_birth"], on) > OLDEST_AGE
+    faults = {f"alive, yet aged over {OLDEST_AGE}": too_old, **benefits.faults(frame, on)}
+    if "pension" in frame:
+        faults["pension is missing"] = frame["pension"].isna()
     return members.reject(
-        {
-            "born after the valuation date": frame["date_of_birth"] > on,
-            f"alive, yet aged over {OLDEST_AGE}": in_force
-            & (years_between(frame["date_of_birth"], on) > OLDEST_AGE),
-            "pension is missing": in_force & frame.get("pension", pd.Series(1.0, frame.index)).isna(),
-            "dead, with no date_of_death": members.marked_dead()
-            & frame.get("date_of_death", pd.Series(pd.NaT, frame.index)).isna(),
-        }
+        {"born after the valuation date": frame["date_of_birth"] > on}
+        | {reason: in_force & holds for reason, holds in faults.items()}
     )
 
 
-def _why_ended(frame: pd.DataFrame, on: pd.Timestamp) -> pd.Series:
+def _why_ended(members: Members, on: pd.Timestamp) -> pd.Series:
     """Children's pensions stop at an age that the file does not give, so they are not valued for life."""
-    causes = {
-        why: frame[name] <= on
-        for why, name in (("dead", "date_of_death"), ("left", "date_of_exit"))
-        if name in frame
-    }
-    causes["child"] = frame["kind"] == "child"
-    codes = np.select(list(causes.values()), range(len(causes)), -1)
-    return pd.Series(pd.array(list(causes), dtype="str").take(codes, allow_fill=True), frame.index)
+    frame = members.frame
+    causes = {"dead": members.marked_dead(), "left": members.marked_left(), "child": frame["kind"] == "child"}
+    dates = frame.filter(["date_of_death", "date_of_exit"])
+    undated = dates.isna().all(axis="columns")
+    for why, name in (("dead", "date_of_death"), ("left", "date_of_exit")):
+        causes[why] = (causes[why] & undated) | (name in dates and dates[name] <= on)
+    codes = np.select([holds.to_numpy(bool) for holds in causes.values()], np.arange(3, dtype=np.int8), -1)
+    return pd.Series(pd.Categorical.from_codes(codes, list(causes)), frame.index)
 
 
-def _warn_of_repeated_ids(living: pd.DataFrame) -> None:
-    if "id" in living and len(repeats := living["id"][living["id"].duplicated() & living["id"].notna()]):
+def _warn_of_repeated_ids(ids: pd.Series) -> None:
+    if len(repeats := ids[ids.duplicated() & ids.notna()]):
         warn(
             f"{counted(len(repeats), 'row')} repeat an id ({listing(repeats.head(50), 3)}). "
             "Each row is valued."
         )
 
 
-def _deferment(living: pd.DataFrame, age: pd.Series, on: pd.Timestamp) -> pd.Series:
-    """Years to the retirement date; or, for a deferred member without one, to the usual age."""
-    usual = (DEFERRED_RETIRE_AT - age).where(living["kind"] == "deferred", 0)
-    if "date_of_retirement" in living:
-        usual = (-years_between(living["date_of_retirement"], on)).fillna(usual)
-    return usual.clip(0, OLDEST_AGE)
+def _linked(
+    postcodes: pd.Series | None, rows: pd.Index, basis: PricingBasis, edition: int | None, progress: Progress
+) -> tuple[Linked, pd.DataFrame]:
+    """Linked and rated a chunk at a time, with names held as categories, so that memory stays small."""
+    postcodes = pd.Series(index=rows, dtype="str") if postcodes is None else postcodes
+    store, places, ratings = Store(), [], []
+    for start in range(0, len(rows), ROWS_AT_A_TIME):
+        progress("Linking postcodes", start, len(rows))
+        linked = link_postcodes(
+            postcodes.iloc[start : start + ROWS_AT_A_TIME], imd_edition=edition, store=store
+        )
+        ratings.append(
+            basis.ratings.at(linked.table, store).filter(regex=_RATING).astype({"centile": "Int8"})
+        )
+        names = linked.table.select_dtypes("str").columns.drop("postcode_clean")
+        places.append(linked.table.astype(dict.fromkeys(names, "category")))
+    progress("Linking postcodes", len(rows), len(rows))
+    return replace(linked, table=_joined(places, rows)), _joined(ratings, rows)
 
 
-def _scheme_average(frame: pd.DataFrame) -> float:
-    rated = frame[frame["index"].notna() & (frame["pension"] > 0)]
-    return (
-        float(np.exp(np.average(np.log(rated["index"]), weights=rated["pension"]))) if len(rated) else np.nan
+def _joined(chunks: list[pd.DataFrame], rows: pd.Index) -> pd.DataFrame:
+    """The chunks are emptied as they are joined."""
+    columns = {}
+    for name, kind in chunks[0].dtypes.items():
+        pieces = [chunk.pop(name) for chunk in chunks]
+        columns[name] = union_categoricals(pieces) if kind == "category" else pd.concat(pieces).array
+    return pd.DataFrame(columns, rows, copy=False)
+
+
+def _priced(rated: pd.DataFrame, pensions: pd.Series, unmatched: str) -> pd.DataFrame:
+    """With `priced_index`, and tilts, for the members who have no rating of their own."""
+    known, tilts = rated["index"].notna(), rated.filter(regex="^tilt_").columns
+    weights = pensions[known]
+    if unmatched != "scheme" or not weights.any():
+        return rated.assign(priced_index=rated["index"], **{name: rated[name].fillna(0) for name in tilts})
+    index = np.exp(np.average(np.log(rated["index"][known]), weights=weights))
+    typical = {name: np.average(rated[name][known].fillna(0), weights=weights) for name in tilts}
+    return rated.assign(
+        priced_index=rated["index"].fillna(index),
+        **{name: rated[name].fillna(0).where(known, mean) for name, mean in typical.items()},
     )

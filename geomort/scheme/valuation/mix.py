@@ -1,37 +1,50 @@
-"""How a scheme is spread over deciles, regions and districts, in tables that are safe to share."""
+"""How a scheme is spread over deciles, nations, regions and districts, in tables that are safe to share."""
 
 import numpy as np
 import pandas as pd
 
 from geomort.geography.areas import area_table
 from geomort.geography.regions import REGIONS
+from geomort.nations import ENGLAND, NATIONS
+from geomort.pricing.ratings import Ratings
 from geomort.scheme.valuation.lives import Lives
 
-_DECILES = pd.Series(0.1, range(1, 11))
+_DECILES = pd.RangeIndex(1, 11)
 
 
-def mixes(lives: Lives, min_count: int) -> dict[str, pd.DataFrame]:
-    """Shares of the members that fall in some group, beside the share of England's neighbourhoods in it."""
-    places, regions = lives.linked.table, area_table()["region"].value_counts(normalize=True)
+def mixes(lives: Lives, liability: pd.Series, ratings: Ratings, min_count: int) -> dict[str, pd.DataFrame]:
+    """Shares of the members that fall in some group, beside England's share in it and the UK's."""
+    places, areas = lives.linked.table, area_table("uk")
+    rated = ratings.index.table.reindex(areas.index)
+    regions = areas["region"].value_counts(normalize=True).reindex(REGIONS)
     groupings = {
-        "index_decile": ((lives.frame["centile"] + 9) // 10, _DECILES),
-        "imd_decile": (places["imd_decile"], _DECILES),
-        "region": (places["region"], regions.reindex(REGIONS)),
+        "nation": (places["nation"], _nations(areas, rated)),
+        "index_decile": ((lives.frame["centile"] + 9) // 10, _index_deciles(areas, rated)),
+        "imd_decile": (places["imd_decile"], pd.DataFrame({"england_share": 0.1}, _DECILES)),
+        "region": (places["region"], regions.to_frame("england_share")),
     }
-    return {
-        name: _shares(lives.frame, groups, england.index, min_count)
-        .assign(england_share=england)
-        .rename_axis(name)
-        for name, (groups, england) in groupings.items()
+    tables = {
+        name: _shares(lives.frame, groups, whole.index, min_count).join(whole).rename_axis(name)
+        for name, (groups, whole) in groupings.items()
         if groups.notna().any()
     }
+    if "nation" in tables:
+        nations = places["nation"]
+        own = {
+            "index": lives.frame["index"].groupby(nations).mean(),
+            "liability": liability.groupby(nations).sum(),
+        }
+        tables["nation"] = _with_shown(tables["nation"], own)
+    return tables
 
 
 def by_district(lives: Lives, min_count: int) -> pd.DataFrame:
     """`lives`, their shares and their mean `index`, by district code."""
-    districts = lives.linked.table["lsoa"].map(area_table()["district"])
-    table = _shares(lives.frame, districts, pd.Index(districts.dropna().unique(), name="area"), min_count)
-    return table.assign(index=lives.frame["index"].groupby(districts).mean().where(table["lives"].notna()))
+    areas, districts = lives.linked.table["area"].cat, area_table("uk")["district"].astype("category")
+    codes = np.append(districts.reindex(areas.categories).cat.codes, -1)[areas.codes]
+    groups = pd.Series(pd.Categorical.from_codes(codes, dtype=districts.dtype), lives.frame.index)
+    table = _shares(lives.frame, groups, pd.Index(groups.dropna().unique(), "str", name="area"), min_count)
+    return _with_shown(table, {"index": lives.frame["index"].groupby(groups).mean()})
 
 
 def suppressed(counts: pd.Series, min_count: int) -> pd.Series:
@@ -50,3 +63,30 @@ def _shares(lives: pd.DataFrame, groups: pd.Series, order: pd.Index, min_count: 
         {"lives": totals["size"], "lives_share": shares["size"], "pension_share": shares["sum"]}
     )
     return table.mask(suppressed(totals["size"], min_count), axis="index").astype({"lives": "Int64"})
+
+
+def _with_shown(table: pd.DataFrame, columns: dict[str, pd.Series]) -> pd.DataFrame:
+    """More columns, hidden in the same rows."""
+    shown = table["lives"].notna()
+    return table.assign(
+        **{name: values.reindex(table.index).where(shown) for name, values in columns.items()}
+    )
+
+
+def _nations(areas: pd.DataFrame, rated: pd.DataFrame) -> pd.DataFrame:
+    """Each nation's share of the UK's people, and their mean index."""
+    people, nation = areas["population"].astype(float), areas["nation"]
+    index = (rated["index"] * people).groupby(nation).sum() / people[rated["index"].notna()].groupby(
+        nation
+    ).sum()
+    table = pd.DataFrame({"uk_share": people.groupby(nation).sum() / people.sum(), "nation_index": index})
+    return table.reindex([each.name for each in NATIONS])
+
+
+def _index_deciles(areas: pd.DataFrame, rated: pd.DataFrame) -> pd.DataFrame:
+    """Centiles rank the UK's people if the index covers them all, and otherwise its own areas."""
+    if rated["centile"].isna().any():
+        return pd.DataFrame({"england_share": 0.1}, _DECILES)
+    english = areas["population"][areas["nation"] == ENGLAND.name].astype(float)
+    shares = english.groupby((rated["centile"] + 9) // 10).sum() / english.sum()
+    return pd.DataFrame({"england_share": shares.reindex(_DECILES, fill_value=0), "uk_share": 0.1})

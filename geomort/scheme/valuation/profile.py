@@ -1,86 +1,128 @@
 """A scheme's profile: where its members live, and what that does to their mortality and its liability."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from geomort.errors import InputError
-from geomort.geography.link import beside, link_postcodes
 from geomort.pricing.basis import PricingBasis, pricing_basis
+from geomort.progress import Progress, silent
+from geomort.scheme.valuation.by_sex import by_sex
+from geomort.scheme.valuation.cashflows import yearly_table
+from geomort.scheme.valuation.liability import Liability, liability_of
 from geomort.scheme.valuation.lives import Lives, read_lives
 from geomort.scheme.valuation.mix import by_district, mixes
-from geomort.scheme.valuation.points import ModelPoints, model_points, value
+from geomort.scheme.valuation.points import model_points
+from geomort.scheme.valuation.rows import member_rows
+from geomort.scheme.valuation.value import unrated, value
+from geomort.scheme.valuation.what_if import WhatIf, centred
 from geomort.tables.read import TableSource
-
-REFERENCE_AGE = 65
-
-_LINK_COLUMNS = ["postcode_clean", "link_status", "lsoa", "district", "region", "imd_decile"]
-_FLAT_RATINGS = (0.05, 20)
 
 
 @dataclass(frozen=True)
 class Profile:
-    members: pd.DataFrame
-    """Every row as given, with its link, `valuation_status` and any rating and liability."""
+    """A scheme rated and valued. `profile` makes one.
+
+    Attributes:
+        mixes: The scheme against the UK or England by `nation`, `index_decile`, `imd_decile` and `region`,
+            without small counts.
+        districts: Members and their mean index by district code, without small counts.
+        by_sex: For each sex and for `all`, the ratings, and life expectancy at 65 for those now 65 and
+            now 45. `matching_scale` is the multiple of the table's qx that gives that sex the same liability
+            with no postcodes.
+        liability: The present value of the pensions, in pounds, with each member rated by postcode.
+        liability_without_postcodes: The same on the base table alone.
+        flat_rating: The one multiple of every force of mortality that gives the same liability.
+        results: The liability's `breakdowns`, `duration` and `sensitivities`, and its value
+            `with_uk_projection`.
+        cashflows: The payments in each year, as in `Cashflows.table`.
+        lives: The members in force, and how their file was read.
+        basis: The basis of the valuation.
+        min_count: The smallest group that is shown.
+
+    Example:
+        >>> result = geomort.profile(geomort.simulate_scheme(200))
+        >>> result.results.breakdowns["sex"].columns.tolist()
+        ['lives', 'pension', 'liability', 'share', 'duration']
+    """
+
     mixes: dict[str, pd.DataFrame]
-    """The scheme against England by `index_decile`, `imd_decile` and `region`, without small counts."""
     districts: pd.DataFrame
     by_sex: pd.DataFrame
-    """Ratings and life expectancy at 65, for each sex and for `all`."""
     liability: float
     liability_without_postcodes: float
     flat_rating: float | None
-    """The one multiple of the base table, at every age, that gives the same liability as the postcodes."""
+    results: Liability
+    cashflows: pd.DataFrame
     lives: Lives
     basis: PricingBasis
     min_count: int
+    _figures: pd.DataFrame = field(repr=False)
+
+    @property
+    def members(self) -> pd.DataFrame:
+        """Every row as given, with its link, `valuation_status` and any rating and liability."""
+        return self._members
+
+    @cached_property
+    def _members(self) -> pd.DataFrame:
+        return pd.concat(self.members_in_chunks())
+
+    def members_in_chunks(self) -> Iterator[pd.DataFrame]:
+        """`members` in runs of rows, for a scheme too large to hold twice."""
+        return member_rows(self.lives, self._figures, self.basis)
 
     @property
     def liability_change(self) -> float:
+        """The proportion by which postcodes move the liability."""
         return (
             self.liability / self.liability_without_postcodes - 1 if self.liability_without_postcodes else 0.0
         )
 
+    @property
+    def simulated(self) -> bool:
+        """Whether the members or the ratings are simulated."""
+        return self.lives.members.simulated or self.basis.simulated
+
     def summary(self) -> dict[str, Any]:
+        """Everything but the table of members, ready for JSON."""
         lives, whole = self.lives.frame, self.by_sex.loc["all"]
-        rated = lives["index"].notna()
+        rated, pension = lives["index"].notna(), lives["pension"].sum()
         return {
             "simulated": self.simulated,
-            "rows": len(self.members),
-            "valued": len(lives),
-            "rejected": len(self.lives.members.reasons),
-            "not_valued": self.lives.ended.value_counts().to_dict(),
-            "pension": lives["pension"].sum(),
+            "rows": len(self.lives.members.given),
+            **self.lives.summary(),
+            "pension": pension,
             "match": {
                 "by_lives": rated.mean(),
-                "by_pension": _ratio(lives["pension"][rated].sum(), lives["pension"].sum()),
+                "by_pension": lives["pension"][rated].sum() / (pension or np.nan),
                 "unmatched": (~rated).sum(),
                 "unmatched_default": self.lives.unmatched,
                 "statuses": self.lives.linked.statuses()["rows"].to_dict(),
+                "postcode_vintage": self.lives.linked.postcode_vintage,
             },
             "rating": {
                 "by_lives": whole["rating_by_lives"],
                 "by_pension": whole["rating_by_pension"],
                 "flat": self.flat_rating,
+                "matching_scale": self.by_sex["matching_scale"].drop("all").to_dict(),
             },
             "liability": {
                 "with_postcodes": self.liability,
                 "without_postcodes": self.liability_without_postcodes,
                 "change": self.liability_change,
+                "with_uk_projection": self.results.with_uk_projection,
             },
+            **self.results.summary(),
             "by_sex": self.by_sex.to_dict("index"),
             **{name: table.to_dict("index") for name, table in self.mixes.items()},
             "min_count": self.min_count,
             "basis": self.basis.summary(),
         }
-
-    @property
-    def simulated(self) -> bool:
-        return self.lives.members.simulated or self.basis.ratings.index.scope.simulated
 
 
 def profile(
@@ -91,12 +133,35 @@ def profile(
     min_count: int = 10,
     imd_edition: int | None = None,
     rename: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
     sheet: str | None = None,
+    allow_rejects: bool = False,
+    progress: Progress = silent,
 ) -> Profile:
-    """Rate and value the members in force. They need `sex`, `date_of_birth` and `postcode`.
+    """Rate the members in force by postcode, and value their pensions with and without the ratings.
 
-    Members with no rating take the base table (`unmatched="england"`) or the scheme's average ("scheme").
-    Groups of fewer than `min_count` members are suppressed everywhere but in the table of members.
+    Args:
+        members: A file or frame with `sex`, `date_of_birth` and `postcode`, and usually a yearly `pension`.
+        basis: By default that of `pricing_basis()`.
+        unmatched: What a member with no rating takes: "england", the default, for the base table, or "scheme"
+            for the scheme's average.
+        min_count: Places and deciles with fewer members than this, by default 10, are suppressed everywhere
+            but in the table of members.
+        imd_edition: The year of the Index of Multiple Deprivation. By default 2019, else 2015, else 2025.
+        rename: What columns hold, by heading, as in `{"Amt": "pension"}`. By default their headings say.
+        ignore: Headings of columns that are not to be used. By default none.
+        sheet: The worksheet. By default the one with the right headings.
+        allow_rejects: Whether to go on when the rows set aside would bias the answer. By default False.
+        progress: Called with a task's name, the amount done and the total. By default nothing is reported.
+
+    Returns:
+        The liability and its analysis, the scheme's ratings, and each member's figures.
+
+    Example:
+        >>> member = {"sex": ["M"], "dob": ["1960-12-31"], "postcode": ["FY1 1AD"], "pension": [10_000]}
+        >>> result = geomort.profile(member, basis=geomort.pricing_basis(valuation_date="2025-12-31"))
+        >>> result.liability < result.liability_without_postcodes
+        True
     """
     if min_count < 1:
         raise InputError(f"The smallest count to show must be 1 or more, not {min_count}.")
@@ -108,105 +173,32 @@ def profile(
         unmatched=unmatched,
         imd_edition=imd_edition,
         rename=rename,
+        ignore=ignore,
         sheet=sheet,
+        allow_rejects=allow_rejects,
+        progress=progress,
     )
-    rated, unrated = model_points(lives.frame), model_points(lives.frame, rated=False)
-    results = _results(lives.frame, rated, unrated, basis)
-    liability = float(results["liability"].sum())
-    return Profile(
-        members=_every_row(lives, results, basis),
-        mixes=mixes(lives, min_count),
+    points = model_points(lives.frame)
+    basis = centred(basis, points)
+    rated = value(lives.frame, basis, progress=progress)
+    plain = value(lives.frame, basis, rated=False, figures=["liability"], progress=progress)
+    progress("Analysing the liability", 0, 1)
+    on_table = WhatIf(list(map(unrated, points)), basis, plain.payments)
+    scales = pd.Series(on_table.matching_scales(rated.payments), dtype=float)
+    sexes = by_sex(lives.frame, rated.lives["relative_risk"].to_numpy(), basis)
+    result = Profile(
+        mixes=mixes(lives, rated.lives["liability"], basis.ratings, min_count),
         districts=by_district(lives, min_count),
-        by_sex=_by_sex(lives.frame, results["relative_risk"], basis),
-        liability=liability,
-        liability_without_postcodes=float(results["liability_without_postcode"].sum()),
-        flat_rating=_flat_rating(unrated, basis, liability),
+        by_sex=sexes.assign(matching_scale=scales * pd.Series(basis.mortality.summary()["scale"])),
+        liability=rated.payments.liability(),
+        liability_without_postcodes=plain.payments.liability(),
+        flat_rating=on_table.flat_rating(rated.payments.liability()),
+        results=liability_of(lives.frame, WhatIf(points, basis, rated.payments)),
+        cashflows=yearly_table(rated.payments, basis),
         lives=lives,
         basis=basis,
         min_count=min_count,
+        _figures=rated.lives.assign(liability_without_postcode=plain.lives["liability"]),
     )
-
-
-def _results(
-    lives: pd.DataFrame, rated: ModelPoints, unrated: ModelPoints, basis: PricingBasis
-) -> pd.DataFrame:
-    risk, expectancy = np.ones(len(lives)), np.zeros(len(rated.table))
-    for sex, rows in lives.groupby("sex").indices.items():
-        index, ages = lives["priced_index"].to_numpy()[rows], lives["age"].to_numpy(int)[rows]
-        risk[rows] = basis.ratings.gradient.relative_risk(index, sex, ages)
-    for sex, batch, _ in rated.groups(basis):
-        expectancy[batch.index] = basis.life_expectancy(
-            sex, batch["age"].to_numpy(), batch["index"].to_numpy()
-        )
-    annuity = value(rated, basis).annuities
-    return pd.DataFrame(
-        {
-            "age": lives["age"],
-            "relative_risk": risk,
-            "life_expectancy": rated.to_lives(expectancy),
-            "annuity": annuity,
-            "liability": annuity * lives["pension"],
-            "liability_without_postcode": value(unrated, basis).annuities * lives["pension"],
-        }
-    )
-
-
-def _every_row(lives: Lives, results: pd.DataFrame, basis: PricingBasis) -> pd.DataFrame:
-    """Members who are not valued are still linked and rated, since a study of deaths needs them."""
-    places = lives.linked.table[_LINK_COLUMNS].join(lives.frame[["index", "centile"]])
-    if len(lives.ended):
-        postcodes = lives.members.frame["postcode"].loc[lives.ended.index]
-        others = link_postcodes(postcodes, imd_edition=lives.linked.imd_edition).table
-        places = pd.concat(
-            [places, others[_LINK_COLUMNS].join(basis.ratings.at(others)[["index", "centile"]])]
-        )
-    given = lives.members.given
-    status = (
-        pd.concat([lives.ended, "rejected: " + lives.members.reasons]).reindex(given.index).fillna("valued")
-    )
-    added = places.reindex(given.index).assign(valuation_status=status).join(results.round(6))
-    return beside(given, added)
-
-
-def _by_sex(lives: pd.DataFrame, risk: pd.Series, basis: PricingBasis) -> pd.DataFrame:
-    """A rating is the deaths expected next year with postcodes, over those expected without."""
-    parts = {}
-    for sex, group in lives[["sex", "age", "pension", "priced_index"]].groupby("sex"):
-        base = basis.mortality.by_age(sex, basis.first_year)[group["age"].to_numpy(int)].clip(max=1)
-        codes, distinct = pd.factorize(group["priced_index"])
-        index = np.append(distinct, np.nan)
-        expectancy = basis.life_expectancy(sex, np.full(len(index), REFERENCE_AGE), index)
-        parts[sex] = group[["pension"]].assign(
-            base=base, risk=risk, expectancy=expectancy[codes], unrated_expectancy=expectancy[-1]
-        )
-    groups = {**dict(sorted(parts.items(), reverse=True)), "all": pd.concat(parts.values())}
-    return pd.DataFrame([_averages(group) for group in groups.values()], pd.Index(list(groups), name="sex"))
-
-
-def _averages(group: pd.DataFrame) -> dict[str, float]:
-    def mean(name: str, weights: pd.Series) -> float:
-        return _ratio(group[name] @ weights, weights.sum())
-
-    return {
-        "lives": len(group),
-        "rating_by_lives": mean("risk", group["base"]),
-        "rating_by_pension": mean("risk", group["base"] * group["pension"]),
-        "life_expectancy_65": group["expectancy"].mean(),
-        "life_expectancy_65_by_pension": mean("expectancy", group["pension"]),
-        "life_expectancy_65_without_postcodes": group["unrated_expectancy"].mean(),
-    }
-
-
-def _flat_rating(unrated: ModelPoints, basis: PricingBasis, liability: float) -> float | None:
-    def excess(log_rating: float) -> float:
-        scaled = replace(basis, mortality=basis.mortality.scaled(np.exp(log_rating)))
-        return float(value(unrated, scaled).by_year.sum()) - liability
-
-    lowest, highest = np.log(_FLAT_RATINGS)
-    if not excess(lowest) > 0 > excess(highest):
-        return None
-    return float(np.exp(brentq(excess, lowest, highest, xtol=1e-7)))
-
-
-def _ratio(part: float, whole: float) -> float:
-    return part / whole if whole else np.nan
+    progress("Analysing the liability", 1, 1)
+    return result

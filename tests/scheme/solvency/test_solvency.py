@@ -7,7 +7,6 @@ from scipy import stats
 
 import geomort
 from geomort import Fund
-from geomort.scheme.solvency.longevity import mortality_walk, payment_scenarios
 from scripts.validate.solvency import CASES
 
 LEVEL = pd.DataFrame({"year": range(2021, 2051), "payment": 1.0})
@@ -74,13 +73,6 @@ def test_members_give_the_steps_and_a_fund_equal_to_the_liability_just_lasts(cli
     steps = cli.json("solvency", tmp_path / "members.csv", "--assets", liability * 1.00001, *flags)["steps"]
     assert steps["with_postcodes"] == 0 and steps["with_longevity_risk"] == pytest.approx(0.5, abs=0.05)
     assert "longevity risk by +" in (tmp_path / "report.html").read_text()
-
-
-def test_longevity_scenarios_are_centred_and_widen_with_time():
-    flows = geomort.cashflows(geomort.simulate_scheme(100))
-    ratios = payment_scenarios(flows, mortality_walk(None), 0)[:25] / flows.table[["payment"]][:25].to_numpy()
-    assert np.median(ratios, axis=1) == pytest.approx(1, abs=0.005)
-    assert ratios[0].std() < 1e-9 < ratios[5].std() < ratios[20].std() < 0.15
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import geomort
-from geomort.scheme.valuation.lives import exact_ages
+from geomort.scheme.valuation.benefits import exact_ages
 from geomort.scheme.valuation.mix import suppressed
 
 MEMBERS = """id,sex,DOB,postcode,pension,type,date_of_death

@@ -1,0 +1,84 @@
+"""Lives in batches that are alike enough to be valued together, as plain arrays."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geomort.pricing.basis_parts import TYPES
+from geomort.pricing.gradient import tilts_of
+from geomort.tables.ranges import OLDEST_AGE
+from geomort.tables.text import SEXES
+
+BATCH_SIZE = 2000
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Lives of one kind and sex, whose spouses are of one sex. The arrays are columns of `Lives.frame`."""
+
+    rows: np.ndarray
+    kind: str
+    sex: str
+    spouse_sex: str | None
+    age: np.ndarray
+    pension: np.ndarray
+    typical_pension: np.ndarray
+    """One life's pension, where a row stands for many."""
+    shares: np.ndarray
+    """By life, the share of the pension that is in no tranche, and then in each tranche."""
+    index: np.ndarray
+    tilts: np.ndarray
+    deferment: np.ndarray
+    guarantee: np.ndarray
+    escalation: np.ndarray
+    spouse_pension: np.ndarray
+    spouse_age: np.ndarray
+
+
+def rows_in_batches(lives: pd.DataFrame) -> list[np.ndarray]:
+    """Positions in `Lives.frame`. A batch is of similar ages, so that it need not be projected for long."""
+    groups = np.zeros(len(lives), np.int16)
+    for name, choices in (("kind", len(TYPES)), ("sex", len(SEXES)), ("spouse_sex", len(SEXES) + 1)):
+        groups = groups * choices + lives[name].cat.codes.to_numpy() % choices
+    if len(lives) > BATCH_SIZE:  # Pensions that are simply in payment then take the short cuts.
+        for name in lives.columns.intersection(["deferment", "guarantee"]):
+            groups = groups * 2 + (lives[name].to_numpy() > 0)
+    order = np.argsort(groups * (OLDEST_AGE + 1) + lives["age"].to_numpy(np.int16), kind="stable")
+    return [
+        alike[start : start + BATCH_SIZE]
+        for alike in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
+        for start in range(0, len(alike), BATCH_SIZE)
+    ]
+
+
+def batch_of(lives: pd.DataFrame, rows: np.ndarray) -> Batch:
+    chosen = lives.take(rows)
+
+    def column(name: str, default: float | np.ndarray = np.nan) -> np.ndarray:
+        return chosen[name].to_numpy(float) if name in chosen else np.full(len(rows), default)
+
+    kind, sex, spouse_sex = (chosen[name].iloc[0] for name in ("kind", "sex", "spouse_sex"))
+    in_tranches = chosen.filter(regex="^share_").to_numpy(float)
+    return Batch(
+        rows,
+        kind,
+        sex,
+        spouse_sex if spouse_sex in SEXES else None,
+        age=column("age"),
+        pension=column("pension"),
+        typical_pension=column("typical_pension", column("pension")),
+        shares=np.column_stack([(1 - in_tranches.sum(axis=1)).round(12), in_tranches]),
+        index=column("priced_index"),
+        tilts=tilts_of(chosen),
+        deferment=column("deferment"),
+        guarantee=column("guarantee", 0.0),
+        escalation=column("escalation"),
+        spouse_pension=column("spouse_pension", 0.0),
+        spouse_age=column("spouse_age"),
+    )
+
+
+def batches(lives: pd.DataFrame) -> Iterator[Batch]:
+    return (batch_of(lives, rows) for rows in rows_in_batches(lives))

@@ -1,0 +1,97 @@
+"""The chances that a batch's members and their spouses are alive on each anniversary of the valuation.
+
+A life between two birthdays is shared between the two whole ages, in proportion to how near it lies.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geomort.life.payments import Pension
+from geomort.pricing.basis import YOUNGEST_SPOUSE, PricingBasis
+from geomort.scheme.valuation.batches import Batch
+from geomort.tables.ranges import OLDEST_AGE
+
+INDEX_STEP = 0.01
+
+
+@dataclass(frozen=True)
+class Survivors:
+    """The first axis of each array runs over the ages and ratings between which a life is shared."""
+
+    weights: np.ndarray
+    members: np.ndarray
+    spouses: np.ndarray | None
+
+    @property
+    def years(self) -> int:
+        return self.members.shape[-1] - 1
+
+    def blended(self, chances: np.ndarray) -> np.ndarray:
+        return np.einsum("cl,clt->lt", self.weights, chances)
+
+    def widowed(self, pension: Pension) -> np.ndarray:
+        return self.blended(self.spouses * pension.bereaved(self.members))
+
+
+def survivors(batch: Batch, basis: PricingBasis) -> Survivors:
+    assumed = np.isnan(batch.spouse_age)
+    spouse_age = np.where(assumed, basis.spouse_ages(batch.sex, batch.age), batch.spouse_age)
+    youngest = min(batch.age.min(), spouse_age.min() if batch.spouse_sex else OLDEST_AGE)
+    years = OLDEST_AGE + 1 - int(youngest) + int(np.ceil(batch.guarantee.max()))
+    weights, members, spouses = [], [], []
+    for index, share in _ratings(batch, basis):
+        weights.append(share * _nearness(batch.age))
+        members.append(_alive(batch, basis, batch.kind, batch.sex, batch.age, index, years))
+        if batch.spouse_sex:
+            alive = _alive(batch, basis, "dependant", batch.spouse_sex, spouse_age, index, years)
+            # An assumed spouse's age goes with the member's. A real one's does not.
+            if (own := ~assumed | (spouse_age == YOUNGEST_SPOUSE)).any():
+                alive[:, own] = np.einsum("cl,clt->lt", _nearness(spouse_age[own]), alive[:, own])
+            spouses.append(alive)
+    return Survivors(_stacked(weights), _stacked(members), _stacked(spouses) if spouses else None)
+
+
+def _stacked(parts: list[np.ndarray]) -> np.ndarray:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def _nearness(ages: np.ndarray) -> np.ndarray:
+    return np.stack([1 - ages % 1, ages % 1])
+
+
+def _rated_by_index_alone(batch: Batch, basis: PricingBasis) -> bool:
+    return not basis.survival_model and not batch.tilts.any()
+
+
+def _ratings(batch: Batch, basis: PricingBasis) -> Iterator[tuple[np.ndarray, np.ndarray | float]]:
+    """An index with no tilts is shared between two steps, so that many lives have the same few curves."""
+    if batch.tilts.shape[1] or basis.survival_model or np.isnan(batch.index).all():
+        yield batch.index, 1.0
+        return
+    step, beyond = np.divmod(np.log(batch.index) / INDEX_STEP, 1)
+    yield np.exp(step * INDEX_STEP), 1 - np.nan_to_num(beyond)
+    yield np.exp((step + 1) * INDEX_STEP), np.nan_to_num(beyond)
+
+
+def _alive(
+    batch: Batch, basis: PricingBasis, kind: str, sex: str, ages: np.ndarray, index: np.ndarray, years: int
+) -> np.ndarray:
+    """By whole age (the last birthday's, then the next's), life and anniversary."""
+    whole = ages.astype(int)
+    if not _rated_by_index_alone(batch, basis):
+        lives = {"tilts": batch.tilts, "pensions": batch.typical_pension}
+        return _from_hazards(
+            basis.hazards(sex, np.stack([whole, whole + 1]), index, years, kind=kind, **lives)
+        )
+    codes, distinct = pd.factorize(whole + 1j * np.nan_to_num(index))
+    whole, index = distinct.real.astype(int), np.where(distinct.imag > 0, distinct.imag, np.nan)
+    return _from_hazards(basis.hazards(sex, np.stack([whole, whole + 1]), index, years, kind=kind))[:, codes]
+
+
+def _from_hazards(hazards: np.ndarray) -> np.ndarray:
+    logs = np.zeros((*hazards.shape[:-1], hazards.shape[-1] + 1))
+    np.cumsum(-hazards, axis=-1, out=logs[..., 1:])
+    return np.exp(logs, out=logs)

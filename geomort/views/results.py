@@ -1,0 +1,68 @@
+"""What `--out` writes for a valuation or a study: a folder, or only its workbook."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from geomort.pricing.statement.record import BASIS_FILE, BasisRecord
+from geomort.tables.files import FilePath
+from geomort.tables.output import whole_folder, write_json, write_text
+from geomort.tables.table import labelled
+from geomort.tables.write import write_table
+from geomort.views.report import Report
+from geomort.views.workbook import Listing, Sheet, write_workbook
+
+WORKBOOK_FILE = "results.xlsx"
+
+Output = pd.DataFrame | Callable[[Path], object]
+"""A table, or a function that writes a file to the path that it is given."""
+
+
+def is_workbook_name(out: FilePath) -> bool:
+    return Path(out).suffix.lower() == ".xlsx" and not Path(out).is_dir()
+
+
+def write_results(
+    out: FilePath,
+    summary: object,
+    report: Report,
+    sheets: Sequence[Sheet | Listing],
+    files: Mapping[str, Output],
+    record: BasisRecord | None = None,
+) -> list[Path]:
+    """Write summary.json, report.html, results.xlsx, basis.toml and `files`, all or none, and list them.
+
+    If `out` ends in .xlsx it is the workbook. Only the basis, and any table too long for it, go beside it.
+    """
+    out = Path(out)
+    outputs: dict[str, Output] = {BASIS_FILE: record.write} if record else {}
+    if is_workbook_name(out):
+        too_long = [sheet.file for sheet in sheets if isinstance(sheet, Listing) and not sheet.fits]
+        outputs |= {name: output for name, output in files.items() if name in too_long}
+        outputs = {f"{out.stem}.{name}": output for name, output in outputs.items()}
+        folder, workbook = out.parent, out.name
+    else:
+        outputs["summary.json"] = lambda path: write_json(summary, path)
+        outputs["report.html"] = lambda path: write_text(report.to_html(), path)
+        outputs |= files
+        folder, workbook = out, WORKBOOK_FILE
+    outputs[workbook] = lambda path: write_workbook(path, report, sheets)
+    return _write_all(folder, outputs, report.simulated)
+
+
+def write_with_basis(table: pd.DataFrame, out: FilePath, record: BasisRecord) -> list[Path]:
+    """Write one table, and beside it its basis: prices.basis.toml for prices.csv."""
+    out = Path(out)
+    stem = Path(out.name.removesuffix(".gz")).stem
+    return _write_all(out.parent, {out.name: table, f"{stem}.{BASIS_FILE}": record.write}, simulated=False)
+
+
+def _write_all(folder: Path, outputs: Mapping[str, Output], simulated: bool) -> list[Path]:
+    with whole_folder(folder) as scratch:
+        for name, output in outputs.items():
+            if isinstance(output, pd.DataFrame):
+                write_table(labelled(output, simulated), scratch / name)
+            else:
+                output(scratch / name)
+    return sorted(folder / name for name in outputs)

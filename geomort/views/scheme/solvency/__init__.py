@@ -1,0 +1,1 @@
+"""What a study of solvency says and shows."""

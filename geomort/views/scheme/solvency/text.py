@@ -1,0 +1,201 @@
+"""What a study of solvency says."""
+
+import numpy as np
+import pandas as pd
+
+from geomort.scheme.solvency.result import Solvency
+from geomort.scheme.solvency.simulation import Outcome
+from geomort.views.exhibits import Columns, TableView, opening, pounds
+from geomort.views.scheme.reading import set_aside_line
+from geomort.views.scheme.valuation.liability import improvement_lines
+from geomort.views.workbook import Figures
+
+_STEPS = {
+    "without_postcodes": "Base table alone",
+    "with_postcodes": "With postcode ratings",
+    "with_longevity_risk": "And the national trend",
+    "with_rating_error": "And error in the rating",
+    "with_individual_risk": "And who dies when",
+}
+_RISKS = {
+    "trend": "The national trend",
+    "rating": "Error in the rating",
+    "deaths": "Who dies when",
+    "all": "All three",
+}
+
+
+def amount(value: float) -> str:
+    """Payments come in the user's own units, so there is no currency sign."""
+    return pounds(value).replace("£", "") if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def chance(share: float) -> str:
+    """A simulation cannot show that anything is certain."""
+    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
+
+
+def safe_rates(outcome: Outcome) -> str:
+    rates = outcome.by_year["safe_rate"]
+    return (
+        f"of {rates.iloc[0]:.2%}"
+        if rates.nunique() == 1
+        else f"between {rates.min():.1%} and {rates.max():.1%}"
+    )
+
+
+def conclusion(result: Solvency) -> list[str]:
+    outcome, fund, flows = result.outcome, result.outcome.fund, result.cashflows
+    headline = (
+        f"The chance that the fund runs out before every pension is paid is {chance(outcome.probability)}."
+    )
+    improved = result.with_uk_projection
+    caveats = improvement_lines(flows.basis, improved and chance(improved.probability)) if flows else []
+    with_uk = f" ({amount(improved.opening_liability)} with the uk projection)" if improved else ""
+    lines = [
+        " ".join([opening(headline, result.simulated), *caveats]),
+        set_aside_line(flows.lives.set_aside) if flows else "",
+        f"It has {amount(fund.assets)}, {fund.equity:.0%} of it in equities, against payments worth "
+        f"{amount(outcome.opening_liability)}{with_uk} at a safe real rate {safe_rates(outcome)}.",
+        _real_or_nominal(result),
+        _endings(outcome),
+        _required(result),
+        _mortality(result),
+    ]
+    return list(filter(None, lines))
+
+
+def _real_or_nominal(result: Solvency) -> str:
+    returns = "Returns are real, which means above prices, and every sum here is in today's money."
+    if result.inflation is not None:
+        lowest, highest = (f"{rate:.2%}" for rate in (result.inflation.min(), result.inflation.max()))
+        rates = lowest if lowest == highest else f"{lowest} to {highest}"
+        return f"{returns} The payments are nominal, and inflation of {rates} a year is taken out of them."
+    meaning = (
+        "every pension keeps up with prices, and any increase is on top"
+        if result.cashflows
+        else "in today's money"
+    )
+    return f"{returns} The payments are taken as real: {meaning}. If they are nominal, give --inflation."
+
+
+def _endings(outcome: Outcome) -> str:
+    endings = {
+        "If it runs out, the pensions then unpaid are typically worth": outcome.unpaid,
+        "If it lasts, the surplus is typically": outcome.surplus,
+    }
+    return " ".join(
+        f"{words} {amount(np.median(values))}." for words, values in endings.items() if len(values)
+    )
+
+
+def _required(result: Solvency) -> str:
+    if not (required := result.required()):
+        return ""
+    improved = result.summary()["with_uk_projection"]
+    with_uk = (
+        " With the uk projection those are {} and {}.".format(*map(amount, improved["required"].values()))
+        if improved
+        else ""
+    )
+    return (
+        f"For a chance of {result.target:.1%} it would need assets of {amount(required['assets'])}, "
+        f"or else a contribution of {amount(required['contribution'])} a year for "
+        f"{result.outcome.fund.contribution_years} years.{with_uk}"
+    )
+
+
+def _mortality(result: Solvency) -> str:
+    if not result.steps:
+        return ""
+    chances = [result.steps["without_postcodes"], result.steps["with_postcodes"], result.outcome]
+    postcodes, risks = (100 * np.diff([step.probability for step in chances])).round(1) + 0.0
+    moves = f"Postcode ratings move the chance by {postcodes:+.1f} points"
+    if not (risk := result.risk):
+        return f"{moves}."
+    return (
+        f"{moves}, and longevity risk by {risks:+.1f}. With that risk, the 99.5th percentile of the "
+        f"liability is {amount(risk.percentile)}, which is {risk.percentile / risk.expected - 1:.1%} above "
+        "the best estimate."
+    )
+
+
+def risk_tables(result: Solvency) -> list[Figures]:
+    if not (risk := result.risk):
+        return []
+    columns: Columns = {
+        "risk": ("Longevity risk", ""),
+        "deviation": ("Standard deviation", amount),
+        "share": ("Share of variance", ".0%"),
+        "percentile": ("99.5th percentile", amount),
+        "margin": ("Above best estimate", ".1%"),
+    }
+    table = risk.table.rename(index=_RISKS).assign(
+        margin=lambda table: table["percentile"] / risk.expected - 1
+    )
+    caption = f"The value of all the payments at the safe rate. Its best estimate is {amount(risk.expected)}."
+    return [Figures("Longevity risk", table, columns, caption)]
+
+
+def solvency_blocks(result: Solvency) -> list[str | TableView]:
+    """For the terminal."""
+    tables = [exhaustion_table(result), *comparison_tables(result), *risk_tables(result)]
+    return [*conclusion(result), *(table.view() for table in tables), *basis_lines(result)]
+
+
+def basis_lines(result: Solvency) -> list[str]:
+    """The basis, less its rate of interest, which solvency does not use."""
+    return result.cashflows.basis.with_terms(interest=0.0).describe() if result.cashflows else []
+
+
+def exhaustion_table(result: Solvency) -> Figures:
+    table = result.outcome.by_year
+    shown = table[(table.index % (10 if len(table) > 30 else 5) == 0) | (table.index == table.index[-1])]
+    columns: Columns = {
+        "year": ("Year", "d"),
+        "exhausted": ("Run out by then", ".1%"),
+        "error": ("Monte Carlo error", ".2%"),
+        "liability": ("Pensions still to pay", lambda value: amount(round(value, 6))),
+    }
+    return Figures(
+        "When the fund may run out",
+        shown,
+        columns,
+        "The error is one standard error. Pensions are valued at the safe rate.",
+    )
+
+
+def scenarios(result: Solvency) -> dict[str, Outcome]:
+    return {"As given": result.outcome, **result.comparisons}
+
+
+def comparison_tables(result: Solvency) -> list[Figures]:
+    groups = {
+        "Scenario": scenarios(result),
+        "Mortality": {_STEPS[name]: step for name, step in result.steps.items()}
+        | ({"And the uk projection": result.with_uk_projection} if result.with_uk_projection else {}),
+    }
+    return [_compared(heading, outcomes) for heading, outcomes in groups.items() if len(outcomes) > 1]
+
+
+def _compared(heading: str, outcomes: dict[str, Outcome]) -> Figures:
+    rows = [
+        {
+            "name": name,
+            "chance": outcome.probability,
+            "liability": outcome.opening_liability,
+            "unpaid": pd.Series(outcome.unpaid).median(),
+            "surplus": pd.Series(outcome.surplus).median(),
+        }
+        for name, outcome in outcomes.items()
+    ]
+    columns: Columns = {
+        "name": (heading, ""),
+        "chance": ("Runs out", ".1%"),
+        "liability": ("Liability", amount),
+        "unpaid": ("Median unpaid", amount),
+        "surplus": ("Median surplus", amount),
+    }
+    return Figures(
+        f"By {heading.lower()}", pd.DataFrame(rows), columns, "Every row meets the same simulated markets."
+    )

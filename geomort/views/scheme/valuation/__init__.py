@@ -1,0 +1,1 @@
+"""What a profile and a projection of payments say and show."""

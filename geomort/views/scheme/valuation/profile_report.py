@@ -1,0 +1,129 @@
+"""A scheme's profile as a report and a workbook, and everything that its `--out` holds."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geomort.geography.deprivation import IMD_CREDIT
+from geomort.geography.link import POSTCODE_CREDIT
+from geomort.pricing.statement.record import BasisRecord
+from geomort.progress import Progress, silent
+from geomort.scheme.valuation.profile import Profile
+from geomort.tables.files import FilePath
+from geomort.tables.write import write_csv, write_table
+from geomort.views.exhibits import CellFormat, pounds
+from geomort.views.maps.atlas import Atlas
+from geomort.views.maps.output import save_map
+from geomort.views.maps.picture import map_chart
+from geomort.views.pricing.link_text import rounded_down, status_table
+from geomort.views.report import Headline, Report, Section
+from geomort.views.results import Output, write_results
+from geomort.views.scheme.reading import reading_section
+from geomort.views.scheme.valuation import liability
+from geomort.views.scheme.valuation.places import mix_figures, mix_sections, scheme_atlas
+from geomort.views.scheme.valuation.profile_text import conclusion, expectancy_figures, rating_figures
+from geomort.views.workbook import MOST_LISTED, Facts, Listing, Sheet, basis_sheet, summary_sheet
+
+_MEMBER_FORMATS: dict[str, CellFormat] = {
+    **dict.fromkeys(["index", "relative_risk"], ".1%"),
+    **dict.fromkeys(["age", "life_expectancy"], ".1f"),
+    **dict.fromkeys(["pension_valued", "liability", "liability_without_postcode"], pounds),
+    "annuity": ".3f",
+}
+
+
+def write_profile(
+    result: Profile, out: FilePath, record: BasisRecord | None = None, progress: Progress = silent
+) -> list[Path]:
+    """Fill the folder `out`, or write only the workbook if its name ends in .xlsx. List what was written."""
+    progress("Writing results", 0, 1)
+    atlas = scheme_atlas(result)
+    report, listed = profile_report(result, atlas), len(result.lives.members.given) <= MOST_LISTED
+    files: dict[str, Output] = {
+        "members.csv": partial(write_csv, [result.members] if listed else result.members_in_chunks()),
+        "rejected.csv": partial(write_table, result.lives.members.rejected()),
+        "cashflows.csv": result.cashflows,
+        "map.html": partial(save_map, atlas),
+    }
+    sheets = _sheets(result, report, record, result.members if listed else pd.DataFrame())
+    written = write_results(out, result.summary(), report, sheets, files, record)
+    progress("Writing results", 1, 1)
+    return written
+
+
+def profile_report(result: Profile, atlas: Atlas) -> Report:
+    lives, linked, match = result.lives, result.lives.linked, result.summary()["match"]
+    improved = result.results.with_uk_projection
+    headlines = [
+        Headline(liability.money(lives, result.liability), "liability with postcodes"),
+        *([Headline(liability.money(lives, improved), "with the uk projection")] if improved else []),
+        Headline(f"{result.liability_change:+.1%}", "against the base table alone"),
+        Headline(f"{result.by_sex.loc['all', 'rating_by_lives']:.0%}", "of base mortality, by lives"),
+        Headline(rounded_down(match["by_lives"]), "of members rated"),
+    ]
+    maps = map_chart(
+        atlas, ["lives", "index"], "Members, and their mean index, by district. map.html has more."
+    )
+    matched = f"Rated members hold {rounded_down(np.nan_to_num(match['by_pension']))} of the pensions."
+    return Report(
+        title="Scheme profile",
+        subtitle=f"{len(lives.frame):,} members in force on {result.basis.valuation_date:%d %B %Y}",
+        conclusion=conclusion(result),
+        headlines=headlines,
+        sections=[
+            Section(
+                "Ratings and life expectancy",
+                [rating_figures(result).view(), expectancy_figures(result).view()],
+            ),
+            *liability.liability_sections(result.results, result.cashflows),
+            *mix_sections(result),
+            Section("Where members live", [maps]),
+            Section(
+                "Postcodes",
+                [status_table(linked.statuses(), "Members"), matched, *linked.notes(deprivation=True)],
+            ),
+            reading_section(lives.members.reading, lives.set_aside),
+        ],
+        method=[
+            "Each member's force of mortality is the base table's times a relative risk. That comes from the "
+            "index of the member's neighbourhood, and its effect shrinks with age and differs by sex.",
+            *result.basis.describe(),
+            "A postcode says nothing of pension size, occupation or health, and pensioners often outlive "
+            "their neighbours. Test the level against the scheme's own deaths with geomort experience.",
+            f"Places and deciles with under {result.min_count} members are shown as a dash, with any others "
+            "that would give them away. members.csv and results.xlsx list members: they are personal data.",
+        ],
+        data=[
+            *result.basis.ratings.index.scope.notes,
+            *([IMD_CREDIT.format(linked.imd_edition)] if linked.imd_edition else []),
+            POSTCODE_CREDIT,
+            *atlas.credits[:-1],
+        ],
+        simulated=result.simulated,
+    )
+
+
+def _sheets(
+    result: Profile, report: Report, record: BasisRecord | None, members: pd.DataFrame
+) -> list[Sheet | Listing]:
+    lives, results = result.lives, result.results
+    facts: list[tuple[str, object, CellFormat]] = [
+        ("Liability with postcodes", result.liability, pounds),
+        ("Liability on the base table alone", result.liability_without_postcodes, pounds),
+        ("Effect of postcodes", result.liability_change, "+.1%"),
+        ("Liability with postcodes and the uk projection", results.with_uk_projection, pounds),
+        ("Duration, in years", results.duration, ".1f"),
+        ("Members valued", len(lives.frame), ",d"),
+        ("Their pensions, a year", lives.frame["pension"].sum(), pounds),
+        ("Rows rejected", len(lives.members.reasons), ",d"),
+    ]
+    return [
+        summary_sheet(report, Facts("Results", facts), rating_figures(result), expectancy_figures(result)),
+        basis_sheet(result.basis.describe(), record),
+        *liability.liability_sheets(results, result.cashflows),
+        Sheet("Places", list(mix_figures(result).values())),
+        Listing("Members", members, _MEMBER_FORMATS, len(lives.members.given), "members.csv"),
+        *liability.member_sheets(lives),
+    ]
