@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,14 +13,20 @@ from geomort.errors import InputError, counted
 
 def pension_age_command(
     birth_date: Annotated[
-        str, typer.Argument(help="A date of birth, or a table with the columns date_of_birth and sex.")
+        str,
+        typer.Argument(
+            metavar="DATE|FILE", help="A date of birth, or a table with the columns date_of_birth and sex."
+        ),
     ],
-    sex: Annotated[str | None, typer.Option(help="male or female. A table has its own column.")] = None,
+    sex: Annotated[
+        str | None, typer.Option(metavar="male|female", help="For one person. A table has its own column.")
+    ] = None,
     regime: Annotated[
         str | None,
         typer.Option(
+            metavar="NAME",
             help="pre_1995, act_1995, act_2007, act_2011 or act_2014 (the default), or a scenario: "
-            "pre_reform, equal_spa, spa_68 or accelerated_spa_68."
+            "pre_reform, equal_spa, spa_68 or accelerated_spa_68.",
         ),
     ] = None,
     timetable: Annotated[Path | None, typer.Option(metavar="FILE", help="A timetable of your own.")] = None,
@@ -29,6 +35,7 @@ def pension_age_command(
         typer.Option(metavar="FILE", help="Where to write a table. By default, CSV on standard output."),
     ] = None,
     rename: options.Rename = None,
+    ignore: options.Ignore = None,
     sheet: options.Sheet = None,
     as_json: options.Json = False,
 ) -> None:
@@ -38,8 +45,13 @@ def pension_age_command(
     from geomort.tables.write import csv_pieces, write_table
     from geomort.views.national.pension_age_text import pension_sentence, regimes_table
 
-    rules = read_timetable(timetable, regime=regime) if timetable else find_timetable(regime or CURRENT_LAW)
-    if not _names_a_file(birth_date):
+    for_table = _names_a_file(birth_date)
+    reading: dict[str, Any] = {"rename": options.renames(rename), "ignore": ignore or (), "sheet": sheet}
+    if timetable:
+        rules = read_timetable(timetable, regime=regime, **({} if for_table else reading))
+    else:
+        rules = find_timetable(regime or CURRENT_LAW)
+    if not for_table:
         if sex is None:
             raise InputError("Pension age depends on sex. Add --sex male or --sex female.")
         if out:
@@ -50,7 +62,7 @@ def pension_age_command(
         return
     if sex:
         raise InputError(f"--sex is for one date of birth. Give {birth_date} a sex column instead.")
-    people = pension_dates(birth_date, regime=rules, rename=options.renames(rename), sheet=sheet)
+    people = pension_dates(birth_date, regime=rules, **reading)
     if out:
         write_table(people, out)
         note(f"Wrote {out}")

@@ -1,8 +1,9 @@
 """The population and its pension cost dependency ratio, under pension-age and migration scenarios."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,10 @@ from geomort.population.scenarios import (
 from geomort.population.timetable import SCENARIOS, Timetable, find_timetable
 from geomort.progress import Progress, silent
 from geomort.sources.national.reading import as_rates
+from geomort.sources.population.inputs import KEYS, read_population_inputs
 from geomort.tables.files import FilePath
+from geomort.tables.frames import as_list, native
+from geomort.tables.ranges import SpanLike, as_span
 from geomort.tables.read import TableSource
 from geomort.tables.text import SEXES
 
@@ -37,17 +41,33 @@ _BAND_DEVIATIONS = 1.96
 
 @dataclass(frozen=True)
 class PopulationProjection:
-    """Means over the runs, scaled to the whole population. `low` and `high` hold 95% of single runs."""
+    """What `simulate_population` found: means over the runs, scaled to the whole population.
+
+    Attributes:
+        dependency: `scenario, regime, year, ratio, low, high`. The ratio is of pensioners to those from 15
+            to pension age. `low` and `high` hold 95% of single runs.
+        totals: By `scenario` and `year`, in persons: the `population` with its band and its `expected`
+            value, its citizenships, and the births, deaths and migrants since the mid-year before.
+        ages: `scenario, year, sex, age, population`.
+        basis: What each year's mortality, fertility and migration rest on.
+        scenarios: The migration scenarios, with their assumptions.
+        timetables: The pension-age timetable of each regime.
+        citizenship: The assumptions about who migrates.
+        persons: The size of each run's sample in the first year.
+        runs: How many samples were simulated in each scenario.
+        simulated: Whether any input was made up.
+
+    Example:
+        >>> inputs = geomort.simulate_population_inputs()
+        >>> result = geomort.simulate_population(inputs, years="2018-20", persons=1000, runs=2)
+        >>> result.years, list(result.dependency)
+        (range(2018, 2021), ['scenario', 'regime', 'year', 'ratio', 'low', 'high'])
+    """
 
     dependency: pd.DataFrame
-    """`scenario, regime, year, ratio, low, high`."""
     totals: pd.DataFrame
-    """By `scenario` and `year`: the population, its band and expectation, citizenships, and events since
-    the mid-year before."""
     ages: pd.DataFrame
-    """`scenario, year, sex, age, population`."""
     basis: pd.DataFrame
-    """What mortality, fertility and migration rest on, by year."""
     scenarios: list[Scenario]
     timetables: list[Timetable]
     citizenship: Citizenship
@@ -57,6 +77,7 @@ class PopulationProjection:
 
     @property
     def years(self) -> range:
+        """The mid-years that were simulated."""
         return range(self.totals["year"].min(), self.totals["year"].max() + 1)
 
     def summary(self) -> dict[str, Any]:
@@ -80,33 +101,55 @@ class PopulationProjection:
 
 
 def simulate_population(
-    inputs: pd.DataFrame,
+    inputs: TableSource | Iterable[TableSource],
     *,
     rates: Rates | TableSource | None = None,
-    years: tuple[int, int] = (1991, 2061),
-    scenarios: Sequence[FilePath | Scenario] = MIGRATION_SCENARIOS,
-    regimes: Sequence[Any] = tuple(SCENARIOS),
+    years: SpanLike = (1991, 2061),
+    scenarios: FilePath | Scenario | Sequence[FilePath | Scenario] = MIGRATION_SCENARIOS,
+    regimes: str | Path | Timetable | Sequence[str | Path | Timetable] = tuple(SCENARIOS),
     citizenship: FilePath | None = None,
     persons: int = 50_000,
     runs: int = 20,
     seed: int = 0,
     progress: Progress = silent,
 ) -> PopulationProjection:
-    """Simulate `runs` samples of `persons` in each migration scenario, and count each regime's pensioners.
+    """Simulate a population person by person in each migration scenario, and count each regime's pensioners.
 
-    `inputs` come from `read_population_inputs`. `rates`, such as a forecast, replace their mortality.
-    Scenarios and regimes are names or files.
+    Args:
+        inputs: The result of `read_population_inputs`, or the files or tables that it reads.
+        rates: Death rates to use where they reach, such as a forecast's. By default those in `inputs`.
+        years: The first and last mid-year, a `range`, or text. By default 1991 to 2061.
+        scenarios: One or more migration scenarios, by name or TOML file. By default status_quo, soft_brexit
+            and hard_brexit.
+        regimes: One or more pension-age timetables, by name or file. By default pre_reform, equal_spa,
+            spa_68 and accelerated_spa_68.
+        citizenship: A TOML file of assumptions about who migrates. By default the bundled one.
+        persons: The size of each run's sample in the first year. By default 50,000.
+        runs: How many samples to simulate in each scenario. By default 20.
+        seed: For the random numbers. By default 0.
+        progress: Called with a task's name, the years simulated so far and the total.
+
+    Returns:
+        The population and the dependency ratio, by scenario and year.
+
+    Example:
+        >>> inputs = geomort.simulate_population_inputs()
+        >>> result = geomort.simulate_population(inputs, years=(2020, 2025), scenarios="status_quo", runs=1)
+        >>> result.totals["year"].tolist()
+        [2020, 2021, 2022, 2023, 2024, 2025]
     """
-    chosen = [find_scenario(scenario) for scenario in scenarios]
-    timetables = [find_timetable(regime) for regime in regimes]
+    table = _as_inputs(inputs)
+    chosen = [find_scenario(scenario) for scenario in as_list(scenarios)]
+    timetables = [find_timetable(regime) for regime in as_list(regimes)]
     _check_distinct([scenario.name for scenario in chosen], "scenario")
     _check_distinct([timetable.name for timetable in timetables], "regime")
-    span = range(years[0], years[1] + 1)
+    first, last = as_span(years)
+    span = range(first, last + 1)
     _check_size(persons, runs, len(chosen), span)
     assumptions = read_citizenship(citizenship)
     forecast = None if rates is None else as_rates(rates)
     baseline = status_quo(
-        assemble(inputs, span, None if forecast is None else _long_qx(forecast)), assumptions
+        assemble(table, span, None if forecast is None else _long_qx(forecast)), assumptions
     )
     plans = {scenario.name: under_scenario(baseline, assumptions, scenario) for scenario in chosen}
     _check_growth(list(plans.values()), persons)
@@ -125,10 +168,16 @@ def simulate_population(
         for parts in zip(*tables.values(), strict=True)
     )
     origins = baseline.demography.origins
-    simulated = bool(inputs["simulated"].any() or (forecast and forecast.simulated))
+    simulated = bool(table["simulated"].any() or (forecast and forecast.simulated))
     return PopulationProjection(
         dependency, totals, ages, origins, chosen, timetables, assumptions, persons, runs, simulated
     )
+
+
+def _as_inputs(given: TableSource | Iterable[TableSource]) -> pd.DataFrame:
+    if isinstance(given, pd.DataFrame) and {*KEYS, "value", "simulated"} <= set(given.columns):
+        return given.apply(native)
+    return read_population_inputs(given)
 
 
 def _long_qx(rates: Rates) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The day on which a person reaches state pension age."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -21,7 +21,22 @@ _COLUMNS = {"date_of_birth": ["dob", "birth date", "born", "date born"], "sex": 
 
 @dataclass(frozen=True)
 class PensionAge:
-    """One person's pension date, and their age then in whole years, months and days."""
+    """One person's state pension date, from `pension_age`.
+
+    Attributes:
+        date_of_birth: As given.
+        sex: male or female.
+        timetable: The rules that were applied.
+        pension_date: The day on which state pension age is reached.
+        years: The person's age on that day, in whole years.
+        months: The whole months beyond `years`.
+        days: The days beyond those.
+
+    Example:
+        >>> found = geomort.pension_age("1960-07-31", "male")
+        >>> found.years, found.months, found.days
+        (66, 4, 0)
+    """
 
     date_of_birth: date
     sex: str
@@ -32,6 +47,7 @@ class PensionAge:
     days: int
 
     def summary(self) -> dict[str, Any]:
+        """The same as plain values, as `--json` prints them."""
         return {
             "date_of_birth": self.date_of_birth,
             "sex": self.sex,
@@ -42,9 +58,23 @@ class PensionAge:
 
 
 def pension_age(
-    date_of_birth: str | date, sex: str, *, regime: str | Path | Timetable = CURRENT_LAW
+    date_of_birth: str | date | np.datetime64, sex: str, *, regime: str | Path | Timetable = CURRENT_LAW
 ) -> PensionAge:
-    """When one person reaches state pension age. `regime` is a name, a timetable or a timetable's file."""
+    """Find the day on which one person reaches state pension age.
+
+    Args:
+        date_of_birth: A date, or text such as "1954-07-31" or "31/07/1954".
+        sex: male or female, or M or F.
+        regime: The law to apply: pre_1995, act_1995, act_2007, act_2011 or act_2014 (the default); a
+            scenario (pre_reform, equal_spa, spa_68 or accelerated_spa_68); or a timetable's file.
+
+    Returns:
+        The date, and the person's age on it.
+
+    Example:
+        >>> geomort.pension_age("1954-07-31", "female").pension_date
+        datetime.date(2020, 5, 6)
+    """
     parsed = parse_dates(pd.Series([str(date_of_birth)]), DateStyle())
     if parsed.isna().any():
         raise InputError(f"{date_of_birth!r} is not a date of birth. Write it as 1954-07-31 or 31/07/1954.")
@@ -62,15 +92,30 @@ def pension_dates(
     *,
     regime: str | Path | Timetable = CURRENT_LAW,
     rename: Mapping[str, str] | None = None,
+    ignore: str | Iterable[str] = (),
     sheet: str | None = None,
 ) -> pd.DataFrame:
-    """Every row and column of a table with `date_of_birth` and `sex`, and two more.
+    """Find the day on which everyone in a table reaches state pension age.
 
-    They are `state_pension_date` and `state_pension_age`, in years to the whole month.
+    Args:
+        people: A file or table with `date_of_birth` and `sex`, under these or other usual headings.
+        regime: The law to apply, as for `pension_age`. By default act_2014.
+        rename: Your headings and what each holds, as in {"Arrived": "date_of_birth"}. By default none.
+        ignore: Headings of columns not to read, which are still in the result. By default none.
+        sheet: The worksheet to read. By default, the one with the right headings.
+
+    Returns:
+        Every row and column, on the table's own index, and two more: `state_pension_date`, and
+        `state_pension_age` in years to the whole month.
+
+    Example:
+        >>> people = pd.DataFrame({"dob": ["1954-07-31", "1980-01-02"], "sex": "F"}, index=["a", "b"])
+        >>> geomort.pension_dates(people)["state_pension_age"].to_dict()
+        {'a': 65.75, 'b': 68.0}
     """
     timetable = find_timetable(regime)
     given = open_table(people, _COLUMNS, rename=rename, sheet=sheet)
-    table = given.select(_COLUMNS, _COLUMNS, rename)
+    table = given.without(ignore).select(_COLUMNS, _COLUMNS, rename)
     _refuse_clash(given)
     born = table.dates("date_of_birth").to_numpy().astype("datetime64[D]")
     sexes = table.sexes("sex")

@@ -1,6 +1,6 @@
 """State pension age timetables: those of the Acts, the paper's scenarios, and users' own."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -92,13 +92,15 @@ def read_timetable(
     *,
     regime: str | None = None,
     rename: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
     sheet: str | None = None,
 ) -> Timetable:
     """A table of `sex, born_from, born_to`, and `years` and `months` or else `pension_date`.
 
     Bounds are inclusive and a blank one is open. `regime` chooses from a table that holds several.
     """
-    table = read_columns(source, _COLUMNS, ["sex", "born_from", "born_to"], rename=rename, sheet=sheet)
+    required = ["sex", "born_from", "born_to"]
+    table = read_columns(source, _COLUMNS, required, rename=rename, ignore=ignore, sheet=sheet)
     table = Table(table.frame.reindex(columns=list(_COLUMNS)), table.source, table.decimal, table.epoch)
     bands = _bands(table)
     regimes = table.text("regime", blank=True)

@@ -14,7 +14,15 @@ _MOTHERS = np.arange(15, 46)
 
 
 def simulate_population_inputs() -> pd.DataFrame:
-    """Smooth made-up population, fertility, mortality and migration for 1961 to 2121, in the tidy layout."""
+    """Make up smooth population, fertility, mortality and migration for 1961 to 2121.
+
+    Returns:
+        A table like that of `read_population_inputs`, marked as `simulated`, for `simulate_population`.
+
+    Example:
+        >>> sorted(geomort.simulate_population_inputs()["measure"].unique())
+        ['emigration', 'fertility', 'immigration', 'mortality', 'population']
+    """
     mortality, parts = load_mortality(improvement=0.014), []
     movers = np.exp(-0.5 * (np.log((_AGES + 1) / 27) / 0.33) ** 2) + 0.12 * np.exp(-_AGES / 12)
     for year in _YEARS:

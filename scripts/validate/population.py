@@ -19,11 +19,11 @@ def real_inputs(folder: Path) -> pd.DataFrame:
     return geomort.read_population_inputs([folder / "national" / name for name in _FILES])
 
 
-def totals(inputs: pd.DataFrame, first: int, last: int) -> pd.Series:
+def totals(inputs: pd.DataFrame, first: int, last: int, runs: int = 20) -> pd.Series:
     """Millions of people by year, under the status quo. From 2016, on ONS's assumptions alone."""
     if first == 2016:
         inputs = inputs[inputs["projected"] | (inputs["measure"] == "population")]
-    result = geomort.simulate_population(inputs, years=(first, last), scenarios=["status_quo"])
+    result = geomort.simulate_population(inputs, years=(first, last), scenarios="status_quo", runs=runs)
     return result.totals.set_index("year")["population"] / 1e6
 
 

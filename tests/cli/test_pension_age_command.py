@@ -16,10 +16,19 @@ def test_a_table_keeps_its_rows_and_columns(cli, tmp_path):
     ]
 
 
+def test_an_ignored_column_settles_a_tie_and_is_still_written(cli, tmp_path):
+    file = tmp_path / "people.csv"
+    file.write_text("sex,DOB,Born\nF,31/07/1954,Leeds\n")
+    assert "could each be" in cli.error("pension-age", file)
+    assert "Leeds,2020-05-06" in cli("pension-age", file, "--ignore", "born").stdout
+
+
 def test_own_timetable(cli, tmp_path):
     file = tmp_path / "seventy.csv"
-    file.write_text("sex,born_from,born_to,years\nboth,,,70\n")
-    summary = cli.json("pension-age", "1980-01-02", "--sex", "m", "--timetable", file)
+    file.write_text("sex,born_from,born_to,Retires\nboth,,,70\n")
+    summary = cli.json(
+        "pension-age", "1980-01-02", "--sex", "m", "--timetable", file, "--rename", "Retires=years"
+    )
     assert (summary["regime"], summary["pension_date"]) == ("seventy", "2050-01-02")
 
 

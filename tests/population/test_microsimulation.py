@@ -70,11 +70,35 @@ def test_scenarios_share_a_history_and_then_part(result):
     assert eu.loc[2021, "hard_brexit"] < 0.4 * eu.loc[2019, "hard_brexit"] < eu.loc[2021, "soft_brexit"]
 
 
+def test_inputs_years_and_names_are_taken_as_python_programs_hold_them(example, tmp_path):
+    few, size = example[example["year"].between(2020, 2030)], {"persons": 1000, "runs": 1}
+    few.to_parquet(tmp_path / "inputs.parquet")
+    listed = {"years": (2020, 2023), "scenarios": ["status_quo"], "regimes": ["spa_68"]}
+    wanted = geomort.simulate_population(few, **listed, **size).dependency
+    assert wanted["year"].tolist() == [2020, 2021, 2022, 2023]
+    single = {"years": range(2020, 2024), "scenarios": "status_quo", "regimes": "spa_68"}
+    for inputs in (tmp_path / "inputs.parquet", few.convert_dtypes(dtype_backend="pyarrow")):
+        pd.testing.assert_frame_equal(
+            geomort.simulate_population(inputs, **single, **size).dependency, wanted
+        )
+
+
+def test_inputs_that_disagree_are_reported_and_the_later_stands():
+    first = {"year": 2020, "sex": "F", "age": [0, 1], "population": [300, 310]}
+    revised = {"year": 2020, "sex": "F", "age": [0, 1], "People": [300, 315], "deaths": ["?", "?"]}
+    with pytest.warns(geomort.GeomortWarning, match="1 value of population, in 2020"):
+        inputs = geomort.read_population_inputs(
+            [first, revised], rename={"People": "population"}, ignore="deaths"
+        )
+    assert inputs["value"].tolist() == [300, 315]
+
+
 def test_the_command_runs_straight_after_install_and_takes_an_edited_scenario(cli, tmp_path):
     cli("population", "--templates", tmp_path)
     mine = tmp_path / "mine.toml"
     mine.write_text((tmp_path / "hard_brexit.toml").read_text().replace("exodus = 0.7", "exodus = 70"))
     flags = ["population", "--scenario", f"status_quo,{mine}", "--persons", "2000", "--runs", "2"]
+    flags += ["--years", "2011-2021"]
     assert "exodus is 70" in cli.error(*flags)
     mine.write_text(mine.read_text().replace("= 70\n", "= 1\n"))
     summary = cli.json(*flags, "--out", tmp_path / "out")
@@ -96,5 +120,7 @@ def test_inputs_come_from_the_store_and_a_missing_age_is_refused(example, cli, t
 
 def test_ons_totals_are_reached(real_data):
     inputs = real_inputs(real_data)
-    assert totals(inputs, 1991, 2011)[2011] == pytest.approx(56.17, rel=0.02)
-    assert totals(inputs, 2016, 2061)[[2041, 2061]].tolist() == pytest.approx([65.21, 68.61], rel=0.01)
+    assert totals(inputs, 1991, 2011, runs=5)[2011] == pytest.approx(56.17, rel=0.02)
+    assert totals(inputs, 2016, 2061, runs=5)[[2041, 2061]].tolist() == pytest.approx(
+        [65.21, 68.61], rel=0.01
+    )

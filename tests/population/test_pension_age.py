@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 from geomort.bundled import bundled_path
@@ -19,6 +20,18 @@ def test_every_case_from_the_official_calculators(real_data):
     found = pd.concat(pension_dates(rows, regime=name) for name, rows in cases.groupby("regime"))
     assert len(found) == 684
     assert (found["state_pension_date"] == pd.to_datetime(found["pension_date"])).all()
+
+
+def test_dates_are_taken_in_any_form_and_rows_keep_their_index():
+    born = [date(1980, 1, 2), date(1954, 7, 31)]
+    arrow = pa.table({"dob": born, "sex": ["M", "F"], "id": [9, 4]})
+    frame = arrow.to_pandas(types_mapper=pd.ArrowDtype)
+    for people in (frame.set_index("id"), frame.set_index(["dob", "id"]), arrow, arrow.to_pydict()):
+        found = pension_dates(people)
+        assert found["state_pension_age"].tolist() == [68, 65.75]
+        assert found.index.equals(getattr(people, "index", pd.RangeIndex(2)))
+    for day in (born[1], pd.Timestamp("1954-07-31 09:30"), np.datetime64("1954-07-31T00:00:00.000000000")):
+        assert pension_age(day, "F").pension_date == date(2020, 5, 6)
 
 
 def looked_up(rows, born):
