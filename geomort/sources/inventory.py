@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from geomort.sources.areas.counts import MID_YEAR, SIMULATED, stored_counts
+from geomort.sources.areas.nation_deprivation import NATION_INDICES
 from geomort.sources.population import inputs as population_inputs
 from geomort.sources.publishers import DOWNLOADS
 from geomort.sources.recognise import DECILES
@@ -13,9 +14,19 @@ from geomort.sources.store import Entry, Store
 ADDED_BY_HAND = {
     DECILES: "ONS deaths by IMD decile",
     population_inputs.DATASET: "ONS national estimates and projection",
+    **{
+        index.dataset(
+            next(iter(index.editions))
+        ): f"{index.name}, the deprivation index of {index.nation.name}"
+        for index in NATION_INDICES
+    },
 }
 
-_BUNDLED = {"postcodes": "May 2022", "boundaries_lsoa11": "2011", "areas_lsoa11": "2011"}
+_BUNDLED = {
+    "postcodes": "May 2022, with estimates to November 2025",
+    "boundaries_lsoa11": "2011",
+    "areas_lsoa11": "2011",
+}
 # For each download, the dataset that it fills and a column that shows it has.
 _FILLS = {
     "onspd": ("postcodes", "postcode"),

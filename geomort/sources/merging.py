@@ -129,7 +129,11 @@ def _put(change: Change, new: Part, files: list[str]) -> Iterator[str]:
     if entry and stored is not None:
         old = Part(new.dataset, stored, entry.vintage)
         if not _can_join(old, new):
-            yield f"{listing(files)} takes the place of {listing(entry.sources)} in {new.dataset}."
+            lost = len(set(stored.get("area", ())).difference(new.frame.get("area", ())))
+            yield (
+                f"{listing(files)} takes the place of {listing(entry.sources)} in {new.dataset}, as the two "
+                "cannot be joined." + f" It lacks {counted(lost, 'area')} that the store had." * bool(lost)
+            )
         else:
             yield from _replacements(old, new, listing(files), listing(entry.sources))
             new, files = _joined(old, new), [*entry.sources, *files]
@@ -221,5 +225,5 @@ def _put_postcodes(change: Change, frames: list[pd.DataFrame], files: list[str])
     if len(files) > 1 and given > len(merged):
         yield (
             f"{counted(given - len(merged), 'postcode is', 'postcodes are')} in more than one of "
-            f"{listing(files)}. The newest release replaces the others."
+            f"{listing(files)}. Where they differ, ONS's newest release is used."
         )

@@ -19,14 +19,17 @@ def added_table(added: Sequence[Added]) -> TableView:
 
 
 def added_notes(added: Sequence[Added]) -> list[str]:
-    """A paragraph for each file that has notes, with each sentence once."""
+    """A paragraph for each file that has notes, or for several that share them, with each sentence once."""
     sentences: dict[str, dict[str, None]] = {}
     for part in added:
         if part.note:
             sentences.setdefault(part.source, {}).update(
                 dict.fromkeys(re.split(r"(?<=\.) (?=[A-Z\d])", part.note))
             )
-    return [f"{source}: {' '.join(said)}" for source, said in sentences.items()]
+    files: dict[str, list[str]] = {}
+    for source, said in sentences.items():
+        files.setdefault(" ".join(said), []).append(source)
+    return [f"{listing(sources, 2)}: {paragraph}" for paragraph, sources in files.items()]
 
 
 def inventory_blocks(found: pd.DataFrame) -> list[str | TableView]:

@@ -102,6 +102,25 @@ def test_population_with_both_sexes_on_a_row_and_district_rows_between(tmp_path)
     assert (men.sum(axis=None), men.columns[-1], list(men.index)) == (182, "90-120", ["E01035000"])
 
 
+def test_the_rows_of_all_four_nations_are_kept_and_placed(saved, stored):
+    rows = [
+        "E01000001,532000,181000",
+        "W01000001,243000,375000",
+        "S01006506,383285,800510",
+        "95GG35S1,333900,374300",
+    ]
+    add_data(saved("all.csv", "\n".join(["code,x,y,beds", *(f"{row},5" for row in rows)])))
+    assert len(stored("covariates_lsoa11")) == 4
+    places = stored("areas_lsoa11").loc[["S01006506", "95GG35S1"], ["latitude", "longitude"]]
+    # Culter, near Aberdeen, and Belfast, whose metres are on the Irish grid.
+    assert places.to_numpy().ravel() == pytest.approx([57.095, -2.278, 54.60, -5.93], abs=0.01)
+
+
+def test_figures_beside_deaths_are_named_as_unused(saved):
+    (added,) = add_data(saved("msoa_2019.csv", "msoa,name,deaths,expected,beds\nE02000001,City,93,80.5,0\n"))
+    assert added.note.startswith("Columns not used: expected, beds.")
+
+
 def test_a_file_with_no_year_asks_for_one(saved, cli):
     path = saved("counts.csv", "msoa,deaths\nE02000001,93\n")
     assert "--years" in cli.error("data", "add", path)
@@ -153,7 +172,7 @@ def test_list_shows_what_is_added_bundled_and_missing(saved, cli):
     cli("data", "add", saved("imd.csv", IMD))
     rows = {row["dataset"]: row for row in cli.json("data", "list")["datasets"]}
     assert [rows["imd_2019"][key] for key in ("status", "vintage", "source")] == ["added", "2019", "imd.csv"]
-    assert rows["postcodes"]["status"] == "bundled"
+    assert (rows["postcodes"]["status"], rows["simd_2020"]["status"]) == ("bundled", "missing")
     assert rows["imd_2025"]["remedy"] in cli("data", "list").stdout
 
 

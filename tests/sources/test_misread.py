@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from geomort.nations import NATIONS, nation_of
 from geomort.sources.store import Store
 
 BLACKPOOL = "E06000009"
@@ -43,9 +44,21 @@ def test_life_tables_are_named_with_the_commands_that_take_them(add, name):
     assert said.startswith("Error:") and "holds life tables" in said and "--base-table" in said
 
 
+def test_code_point_has_coordinates_and_no_lsoas(add):
+    assert "Code-Point Open" in add("codepoint_open_hr.csv.gz").stdout
+    filled = Store().read("postcodes").count()
+    assert filled[["postcode", "latitude", "lsoa11"]].tolist() == [6285, 6285, 0]
+
+
+def test_the_look_up_by_postcode_keeps_national_deciles(add, stored):
+    add("2019-deprivation-by-postcode.csv.gz")
+    assert (len(stored("imd_2019")), stored("imd_2019").loc["E01010765", "imd_decile"]) == (156, 6)
+
+
 def test_nomis(add, stored):
     assert "differ by AGE_NAME" in add("nomis_lad_population_mid2024.csv.gz").stdout
     districts = stored("covariates_district")
+    assert set(nation_of(districts.index.to_series())) == {nation.name for nation in NATIONS}
     assert districts.loc[BLACKPOOL, "all_ages"] == districts.loc[BLACKPOOL].iloc[1:].sum() == 143_353
 
 

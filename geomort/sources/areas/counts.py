@@ -5,7 +5,7 @@ a column for each band of ages, such as `60-64`.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -18,6 +18,7 @@ from geomort.sources.areas.labels import PERSONS, Period, named_sex, stated_peri
 from geomort.sources.areas.sheets import Part, Sheet, left_out_note, with_note
 from geomort.sources.repeats import refuse_repeats
 from geomort.sources.store import Store
+from geomort.tables.numbers import parse_numbers
 from geomort.tables.ranges import OLDEST_AGE, parse_age_band, parse_years
 from geomort.tables.table import Table
 from geomort.tables.text import heading_key, tidy
@@ -31,7 +32,9 @@ _VALUES = {
     "deaths": ["deaths all ages", "number of deaths", "total deaths", "observed"],
     "population": ["exposure", "residents", "population estimate"],
 }
+_KEYS_AND_TOTALS = r"year|regyr|period|sex|gender|^age|allages|^total$|code$"
 _FEWEST_BANDS = 4
+_SAMPLE_ROWS = 100
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,21 @@ def count_parts(sheet: Sheet, years: Span | None = None) -> list[Part]:
         )
         for measure, period, sex, grid in grids
     ]
-    return with_note(parts, left_out_note(sheet.codes(finest[1]).drop(areas.index)))
+    used = bands if len(bands) >= _FEWEST_BANDS else values.values()
+    return with_note(
+        parts, left_out_note(sheet.codes(finest[1]).drop(areas.index)), _unused_note(table, used)
+    )
+
+
+def _unused_note(table: Table, used: Collection[str]) -> str:
+    """On the columns that hold figures of their own, which a user may think have been stored."""
+    others = table.frame.drop(columns=list(used)).head(_SAMPLE_ROWS)
+    unused = [
+        heading
+        for heading, cells in others.items()
+        if not re.search(_KEYS_AND_TOTALS, heading_key(heading)) and parse_numbers(cells).notna().all()
+    ]
+    return f"Columns not used: {listing(unused, 10)}. Add covariates in a table of their own." * bool(unused)
 
 
 def _heading_band(heading: str) -> Span | None:
