@@ -166,8 +166,10 @@ class Rates:
             totals = by_cell[["deaths", "exposure"]].sum(min_count=parts)
             surface = Surface.from_counts(totals["deaths"].unstack(), totals["exposure"].unstack())
         elif parts > 1:
-            choice = "--group" if cells["group"].nunique() > 1 else "--sex"
-            raise InputError(f"{self.name} has rates but no exposures to add them up by. Give {choice}.")
+            choice = "group" if cells["group"].nunique() > 1 else "sex"
+            raise InputError(
+                f"{self.name} has rates but no exposures to add them up by. Choose one {choice}."
+            )
         else:
             surface = Surface(by_cell["rate"].first().unstack())
         return replace(surface.on(rows, columns), label=label, simulated=self.simulated)
@@ -178,15 +180,14 @@ class Rates:
             if wanted and present.issuperset(wanted):
                 return self.cells[self.cells["sex"].isin(wanted)]
         held = "both sexes together" if present == {BOTH} else f"{self.sexes[0]}s"
-        remedy = "Leave out --sex" if present == {BOTH} else f"Give --sex {self.sexes[0]}"
-        raise InputError(f"{self.name} has rates only for {held}. {remedy}, or add the other rates.")
+        raise InputError(f"{self.name} has rates only for {held}. Ask for those, or add the other rates.")
 
     def _of_group(self, cells: pd.DataFrame, group: str | int | None) -> pd.DataFrame:
         if group is None:
             whole = cells["group"].str.lower().isin([BOTH, "total"])
             return cells[whole] if whole.any() else cells
         if str(group) not in self.groups:
-            held = f"Its groups are {listing(self.groups, 12)}" if self.groups else "Leave out --group"
+            held = f"Its groups are {listing(self.groups, 12)}" if self.groups else "It has no groups"
             raise InputError(f"{self.name} has no group {group}. {held}.")
         return cells[cells["group"] == str(group)]
 

@@ -112,7 +112,7 @@ def fit_cbdx(surface: Surface, *, smooth: bool | None = None, periods_from: Cbdx
     if smooth is None:
         smooth = bool(deaths.sum(axis=1).min() < _DEATHS_FOR_A_FREE_AGE) and ages[0] >= 20
     if not smooth and len(bare := ages[deaths.sum(axis=1) == 0]):
-        raise InputError(f"{surface.label}: there are no deaths at age {listing(bare)}. Choose other --ages.")
+        raise InputError(f"{surface.label}: there are no deaths at age {listing(bare)}. Fit other ages.")
     by_age = age_curves(ages, deaths.sum()) if smooth else np.eye(len(ages))
     if periods_from is None:
         used &= used.sum(axis=0) > 1  # One age cannot give a year both a level and a slope.

@@ -7,6 +7,7 @@ from geomort.life.last_year import incomplete_years
 from geomort.life.rates import Rates, Span, Surface, one_sex
 from geomort.sources.national.reading import as_rates
 from geomort.tables.read import TableSource
+from geomort.tables.text import SEXES
 
 RatesSource = Rates | TableSource | Sequence[TableSource]
 
@@ -27,8 +28,15 @@ def observed_rates(source: RatesSource, years: Span | None = None) -> Rates:
 
 def whose(rates: Rates, sex: str | None) -> str | None:
     """The sex asked for, or the only one that the rates have. None is both together."""
-    only = set(rates.cells["sex"].unique())
-    return rates.sexes[0] if sex is None and len(only) == 1 and rates.sexes else one_sex(sex)
+    present = set(rates.cells["sex"].unique())
+    if sex is None and present <= set(SEXES):
+        if len(present) == 1:
+            return present.pop()
+        if rates.cells["exposure"].isna().all():
+            raise InputError(
+                f"{rates.name} has no exposures to add the sexes up by. Give --sex male or female."
+            )
+    return one_sex(sex)
 
 
 def years_left_out(surfaces: Iterable[Surface], asked: list[int], *, keep_incomplete: bool) -> list[int]:

@@ -62,7 +62,7 @@ def _wide_qx(page: Page, choices: Choices) -> pd.DataFrame:
     if not is_age_curve(values.median(axis="columns").set_axis(ages)):
         raise InputError(
             f"{table.source}: the numbers do not rise with age as death rates do. A grid of improvements "
-            "is not a table of rates: it goes after --projection when valuing."
+            "is not a table of rates: give it when valuing, as in geomort profile --projection."
         )
     keys = single_ages(table, heading).assign(sex=sex_of_rows(page, choices), group="")
     table.refuse(heading, keys.duplicated(["sex", "age"]), "is there twice. Give one row for each age.")

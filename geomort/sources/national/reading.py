@@ -68,7 +68,7 @@ def joined(given: Sequence[TableSource], parts: list[Rates]) -> Rates:
         if (by_cell[_MEASURES].count()[_MEASURES] > 1).any(axis=None):
             raise InputError(
                 f"{listing(part.name for part in parts)} give the same sex, year and age twice. "
-                "Give the files of one population; other populations go after --compare."
+                "Give the files of one population. To set another beside it, use geomort project --compare."
             )
         cells = by_cell.first()
     name = " and ".join(dict.fromkeys(part.name for part in parts[: len(given)]))

@@ -62,7 +62,8 @@ def by_straight_line(past: Past) -> Extrapolation:
     """Least squares through each age's log qx.
 
     Most of a year's change at one age is chance, and does not last. Only the lasting part makes changes
-    over ten years wider than those over one, which is how the two are told apart.
+    over ten years wider than those over one, which is how the two are told apart. A change that all ages
+    share is taken to last, as in the other models.
     """
     logs, years = past.logs(), past.years
     slope, intercept = np.polyfit(years - years[0], logs.to_numpy().T, 1)
@@ -71,7 +72,8 @@ def by_straight_line(past: Past) -> Extrapolation:
     lag = min(_LONG_STEP_YEARS, span // 2)
     short, long = ((residuals.diff(step, axis="columns") ** 2).mean(axis="columns") for step in (1, lag))
     # Fitting the line takes this share out of the long steps.
-    lasting = _pooled((long - short) / (lag * (1 - lag / span) - 1)).clip(0)
+    lasting = _pooled((long - short) / (lag * (1 - lag / span) - 1))
+    lasting = np.maximum(lasting, (residuals.mean().diff() ** 2).mean())
     passing = np.clip((short.fillna(0).to_numpy() - lasting) / 2, 0, None)
     return Extrapolation(fitted[:, -1] + _misfit(past, fitted), slope, lasting, span, passing)
 

@@ -117,7 +117,7 @@ def test_an_incomplete_last_year_is_left_out_and_a_pandemic_is_named():
 
 def test_zero_deaths_are_no_obstacle_to_lee_carter():
     table = straight().assign(exposure=200)
-    table["deaths"] = np.random.default_rng(0).poisson(-300 * np.log1p(-table.pop("qx")))
+    table["deaths"] = np.random.default_rng(0).poisson(-200 * np.log1p(-table.pop("qx")))
     assert (table["deaths"] == 0).mean() > 0.1
     result = geomort.forecast(table, model="lee_carter", horizon=10)
     error = np.log(result.by_sex["all"].median[2029].to_numpy() / straight([2029])["qx"])
