@@ -85,13 +85,13 @@ def scotland(packaged: Packaged, england: gpd.GeoSeries) -> gpd.GeoSeries:
 def joined(zones: gpd.GeoSeries, england: gpd.GeoSeries) -> gpd.GeoSeries:
     """Two publishers drew the border. England's line stands, and Scotland's zones give way or reach to it."""
     border = england.iloc[np.unique(england.sindex.query(zones, "dwithin", distance=2000)[1])].union_all()
-    near = zones.index[zones.sindex.query(border, "dwithin", distance=2000)]
-    zones[near] = zones[near].difference(border)
-    both = shapely.get_parts(shapely.union(zones[near].union_all(), border))
-    holes = [shapely.Polygon(ring) for part in both for ring in part.interiors]
-    for gap in filter(border.intersects, holes):
-        zone = zones[near].boundary.intersection(gap.buffer(1)).length.idxmax()
-        zones[zone] = zones[zone].union(gap)
+    near = zones.iloc[zones.sindex.query(border, "dwithin", distance=2000)].difference(border)
+    scottish = near.union_all()
+    holes = [ring for part in shapely.get_parts(scottish.union(border)) for ring in part.interiors]
+    for gap in map(shapely.Polygon, holes):
+        if gap.intersects(border) and gap.intersects(scottish):
+            zone = near.boundary.intersection(gap.buffer(1)).length.idxmax()
+            near[zone] = near[zone].union(gap)
     corners = shapely.get_coordinates(border)
 
     def onto_corners(points: np.ndarray) -> np.ndarray:
@@ -99,8 +99,10 @@ def joined(zones: gpd.GeoSeries, england: gpd.GeoSeries) -> gpd.GeoSeries:
         points[on_border] = corners[KDTree(corners).query(points[on_border])[1]]
         return points
 
-    zones[near] = shapely.transform(zones[near].to_numpy(), onto_corners)
-    return zones
+    # Moving a point can make two edges cross, and so make a new point to move.
+    for _ in range(3):
+        near = repaired(near.difference(border).transform(onto_corners))
+    return pd.concat([near, zones.drop(near.index)])
 
 
 def northern_ireland(packaged: Packaged) -> gpd.GeoSeries:
@@ -121,6 +123,8 @@ def main(folder: str) -> None:
     lsoas = repaired(packaged.lsoas)
     england, wales = (tiled(lsoas[nation.holds(lsoas.index)]) for nation in (ENGLAND, WALES))
     others = [tiled(repaired(shapes)) for shapes in (scotland(packaged, england), northern_ireland(packaged))]
+    if not shapely.coverage_is_valid(pd.concat([england, wales, *others]).to_numpy()):
+        sys.exit("The nations do not meet exactly at their borders.")
     write(england, ENGLAND_FILE)
     write(pd.concat([wales, *others]).sort_index(), BEYOND_ENGLAND_FILE)
 

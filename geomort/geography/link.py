@@ -10,7 +10,7 @@ from geomort.errors import InputError, counted, listing, warn
 from geomort.geography.areas import area_table, rows_for
 from geomort.geography.deprivation import HOW_TO_ADD, choose_edition, deprivation, nation_deciles
 from geomort.geography.directory import load_directory
-from geomort.geography.match import PLACE_COLUMNS, PRECISIONS, STATUSES, match_postcodes
+from geomort.geography.match import PLACE_COLUMNS, PRECISIONS, STATUSES, Matcher
 from geomort.geography.regions import GROUP_X, district_table, north_south
 from geomort.nations import ENGLAND, NATIONS, NORTHERN_IRELAND
 from geomort.parallel import in_batches
@@ -147,11 +147,9 @@ def link_postcodes(
     """
     store, typed = store or Store(), as_postcodes(postcodes)
     directory, areas = load_directory(store), area_table("uk", store)
-    places, names = areas.reset_index()[PLACE_COLUMNS], _district_names(areas)
+    matcher, names = Matcher(directory, areas.reset_index()[PLACE_COLUMNS]), _district_names(areas)
     batches = in_batches(
-        lambda rows: _described(match_postcodes(typed.iloc[rows], directory, places), names),
-        len(typed),
-        _AT_A_TIME,
+        lambda rows: _described(matcher.match(typed.iloc[rows]), names), len(typed), _AT_A_TIME
     )
     linked = _linked(pd.concat(batches, ignore_index=True), store, imd_edition, directory.vintage)
     return replace(linked, table=linked.table.set_axis(typed.index))

@@ -1,9 +1,11 @@
 """Find typed postcodes in the directory, and say how each was found or why it was not."""
 
+from threading import Lock
+
 import numpy as np
 import pandas as pd
 
-from geomort.geography.areas import rows_at
+from geomort.geography.areas import rows_at, rows_for
 from geomort.geography.directory import Directory
 from geomort.geography.partial import shares_of
 from geomort.geography.postcodes import (
@@ -43,34 +45,49 @@ _NON_GEOGRAPHIC = rf"GIR0AA|{_FORCES}|(BF|BX|XM|XX|ZZ)[0-9]{{1,2}}({INWARD})?"
 _NATION_OF_LETTER = {nation.letter: nation.name for nation in NATIONS}
 
 
-def match_postcodes(typed: pd.Series, directory: Directory, places: pd.DataFrame) -> pd.DataFrame:
-    """`postcode_clean`, `link_status`, `precision` and what is known of each place, indexed from 0.
+class Matcher:
+    """Matches any number of batches, on any thread. `places` is `PLACE_COLUMNS` of the UK's area table."""
 
-    `places` is `PLACE_COLUMNS` of the UK's area table.
-    """
-    text = spaced(typed.reset_index(drop=True))
-    compact = text.str.replace(" ", "")
-    position, status = _find(text, compact, directory)
-    clean = _standard_forms(text, compact, position, status, directory)
-    partial, unlisted = np.flatnonzero(status == _PARTIAL), compact[position < 0]
+    def __init__(self, directory: Directory, places: pd.DataFrame) -> None:
+        self._directory, self._places = directory, places
+        self._partials: pd.DataFrame | None = None
+        self._lock = Lock()
 
-    found = _listed(position, status, directory, places)
-    certain = _certainties(clean.iloc[partial], directory, places)
-    status[partial] = certain.pop("status")
-    for column, values in certain.items():
-        found[column] = _overlay(found[column], values.dropna())
+    def match(self, typed: pd.Series) -> pd.DataFrame:
+        """`postcode_clean`, `link_status`, `precision` and what is known of each place, indexed from 0."""
+        text = spaced(typed.reset_index(drop=True))
+        compact = text.str.replace(" ", "")
+        position, status = _find(text, compact, self._directory)
+        clean = _standard_forms(text, compact, position, status, self._directory)
+        partial = clean[status == _PARTIAL]
+        found = _listed(position, status, self._directory, self._places)
+        if len(partial):
+            certain = self._certain_of(partial)
+            status[partial.index] = certain.pop("status")
+            for column, values in certain.items():
+                found[column] = _overlay(found[column], values.dropna())
 
-    unlisted = unlisted[found["precision"].iloc[unlisted.index].isna()]
-    for pattern, nation in UNLISTED.items():
-        there = unlisted.index[unlisted.str.fullmatch(pattern)]
-        status[there] = _OUTSIDE
-        found["nation"] = _overlay(found["nation"], pd.Series(nation, there, "str"))
-    only_nation = found.index[found["precision"].isna() & found["nation"].notna()]
-    return found.assign(
-        precision=_overlay(found["precision"], pd.Series("nation", only_nation)),
-        postcode_clean=clean.where(status < _MALFORMED),
-        link_status=pd.array(STATUSES, dtype="str").take(status),
-    )
+        unplaced = compact[(position < 0) & found["precision"].isna()]
+        for pattern, nation in UNLISTED.items():
+            there = unplaced.index[unplaced.str.fullmatch(pattern)]
+            status[there] = _OUTSIDE
+            found["nation"] = _overlay(found["nation"], pd.Series(nation, there, "str"))
+        only_nation = found.index[found["precision"].isna() & found["nation"].notna()]
+        return found.assign(
+            precision=_overlay(found["precision"], pd.Series("nation", only_nation)),
+            postcode_clean=clean.where(status < _MALFORMED),
+            link_status=pd.array(STATUSES, dtype="str").take(status),
+        )
+
+    def _certain_of(self, partials: pd.Series) -> pd.DataFrame:
+        """Each district or sector is worked out once, as that means going through all of its postcodes."""
+        with self._lock:
+            new = pd.Index(partials.unique())
+            if self._partials is not None:
+                new = new.difference(self._partials.index)
+            if len(new):
+                self._partials = pd.concat([self._partials, _certainties(new, self._directory, self._places)])
+            return rows_for(self._partials, partials)
 
 
 def _find(text: pd.Series, compact: pd.Series, directory: Directory) -> tuple[np.ndarray, np.ndarray]:
@@ -163,19 +180,17 @@ def _text(codes: pd.Series, wanted: np.ndarray) -> pd.Series:
     return pd.Series(names.take(np.where(wanted, codes.array.codes, -1), allow_fill=True))
 
 
-def _certainties(partials: pd.Series, directory: Directory, places: pd.DataFrame) -> pd.DataFrame:
+def _certainties(partials: pd.Index, directory: Directory, places: pd.DataFrame) -> pd.DataFrame:
     """For each district or sector, its `status` and whatever all of its areas agree on."""
-    if partials.empty:
-        return pd.DataFrame({"status": np.zeros(0, int)})
-    codes, distinct = pd.factorize(partials)
-    shares = shares_of(distinct, directory)
-    inside = rows_at(places, shares["row"].to_numpy())
-    groups = inside.groupby(shares["postcode"])
-    certain = groups.first().where(groups.nunique(dropna=False) == 1).reindex(distinct)
+    shares = shares_of(partials, directory)
+    owner, inside = shares["owner"], rows_at(places, shares["row"].to_numpy())
+    groups = inside.groupby(owner)
+    agreed = groups.nunique(dropna=False) == 1
+    certain = groups.head(1).set_axis(agreed.index).where(agreed).reindex(range(len(partials)))
     english, placed, listed = (
-        distinct.isin(shares.loc[kind, "postcode"])
-        for kind in (inside["nation"] == ENGLAND.name, shares["row"] >= 0, slice(None))
+        certain.index.isin(owners)
+        for owners in (owner[inside["nation"] == ENGLAND.name], owner[shares["row"] >= 0], owner)
     )
-    certain["precision"] = pd.Series("partial", distinct).where(placed)
+    certain["precision"] = pd.Series("partial", certain.index).where(placed)
     certain["status"] = np.select([english, placed, listed], [_PARTIAL, _OUTSIDE, _NO_PLACE], _NOT_FOUND)
-    return certain.take(codes).set_axis(partials.index)
+    return certain.set_axis(partials)

@@ -22,22 +22,21 @@ def areas_within(partials: Iterable[str], store: Store | None = None) -> pd.Data
     sector's postcodes has homes today, they all count alike. One with no areas has no rows.
     """
     distinct = pd.Series(partials, dtype="str").drop_duplicates()
-    distinct = distinct[distinct.str.fullmatch(f"{OUTWARD}( [0-9])?")]
-    shares = shares_of(pd.Index(distinct), load_directory(store or Store()))
-    shares = shares[shares["row"] >= 0].reset_index(drop=True)
-    return shares.assign(area=bundled_areas().index[shares["row"]])[["postcode", "area", "weight"]]
+    known = pd.Index(distinct[distinct.str.fullmatch(f"{OUTWARD}( [0-9])?")])
+    shares = shares_of(known, load_directory(store or Store()))
+    owner, row, weight = (values.to_numpy() for _, values in shares[shares["row"] >= 0].items())
+    return pd.DataFrame({"postcode": known[owner], "area": bundled_areas().index[row], "weight": weight})
 
 
 def shares_of(partials: pd.Index, directory: Directory) -> pd.DataFrame:
-    """`postcode`, `row` of the area table and `weight`. The row is -1 if no postcode there has a place."""
+    """`owner`, a position in `partials`; `row`, one in the area table or -1 for no place; and `weight`."""
     owner, position = _postcodes_in(partials, directory)
     row, weight = directory.area_rows[position], directory.residents(position)
     for otherwise in (row >= 0, np.ones(len(row))):
         weight = np.where(np.bincount(owner, weight)[owner] > 0, weight, otherwise)
     weight /= np.bincount(owner, weight)[owner]
     counted = pd.DataFrame({"owner": owner, "row": row, "weight": weight})[weight > 0]
-    shares = counted.groupby(["owner", "row"], as_index=False).sum()
-    return shares.assign(postcode=partials[shares.pop("owner")])
+    return counted.groupby(["owner", "row"], as_index=False).sum()
 
 
 def _postcodes_in(partials: pd.Index, directory: Directory) -> tuple[np.ndarray, np.ndarray]:

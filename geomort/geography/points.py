@@ -34,7 +34,7 @@ def locate(
 
 
 def match_points(table: Table, places: pd.DataFrame, store: Store) -> pd.DataFrame:
-    """What `match_postcodes` gives, for a table of latitude and longitude, or else easting and northing."""
+    """What `Matcher.match` gives, for a table of latitude and longitude, or else easting and northing."""
     degrees = "latitude" in table and "longitude" in table
     across, up = ("longitude", "latitude") if degrees else ("easting", "northing")
     x, y = (table.numbers(column, lenient=True) for column in (across, up))

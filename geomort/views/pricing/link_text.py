@@ -13,12 +13,14 @@ MEANINGS = {
     "repaired": "linked after swapping O and 0, or I and 1",
     "estimated": "a new postcode, placed by its coordinates",
     "partial": "only a postcode district or sector",
-    "outside_england": "outside England",
+    "outside_england": "in Wales, Scotland, Northern Ireland or beyond",
     "non_geographic": "has no location",
     "not_found": "not in the postcode table",
     "malformed": "unreadable",
     "missing": "empty",
 }
+_ROUGHLY = {"partial": "partial", "nation": "known only by nation"}
+_UNPLACED = {status: status for status in MEANINGS} | {"outside_england": "outside the UK"}
 
 
 def rounded_down(share: float) -> str:
@@ -27,12 +29,19 @@ def rounded_down(share: float) -> str:
 
 
 def match_sentence(linked: Linked) -> str:
-    summary = linked.summary()
-    rate = rounded_down(summary["match_rate"])
-    sentence = f"Linked {summary['linked']:,} of {summary['rows']:,} rows ({rate}) to an English LSOA."
-    unlinked = linked.table.loc[linked.table["lsoa"].isna(), "link_status"].value_counts()
-    causes = ", ".join(f"{count:,} {status}" for status, count in unlinked.items())
-    return f"{sentence} The rest are group X: {causes}." if causes else sentence
+    """How many rows have an area, in which nations, and what is known of the rest."""
+    table = linked.table
+    in_area = table["area"].notna()
+    count, rate = int(in_area.sum()), rounded_down(in_area.sum() / max(len(table), 1))
+    nations = table.loc[in_area, "nation"].value_counts()
+    where = ", ".join(f"{rows:,} in {nation}" for nation, rows in nations.items())
+    sentence = (
+        f"Linked {count:,} of {len(table):,} rows ({rate}) to a neighbourhood{f': {where}' * bool(count)}."
+    )
+    rest = table.loc[~in_area, ["precision", "link_status"]]
+    causes = rest["precision"].map(_ROUGHLY).astype("str").fillna(rest["link_status"].map(_UNPLACED))
+    counts = ", ".join(f"{rows:,} {cause}" for cause, rows in causes.value_counts().items())
+    return f"{sentence} The rest: {counts}." if counts else sentence
 
 
 def status_table(statuses: pd.DataFrame, noun: str = "Rows") -> TableView:
