@@ -87,6 +87,9 @@ NORTHERN_IRELAND = Nation(
 )
 NATIONS = (ENGLAND, WALES, SCOTLAND, NORTHERN_IRELAND)
 UNIONS = {"K02000001": "United Kingdom", "K03000001": "Great Britain", "K04000001": "England and Wales"}
+REGION_CODES = {name: f"E12{number:06}" for number, name in enumerate(ENGLAND.regions, start=1)}
+ANY_CODE = rf"[A-Z]\d{{8}}|{NORTHERN_IRELAND.patterns['lsoa']}"
+"""A regular expression for an official code of any kind of area."""
 ALL = "all"
 
 

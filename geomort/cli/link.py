@@ -27,10 +27,10 @@ def link_command(
     ignore: options.Ignore = None,
     as_json: options.Json = False,
 ) -> None:
-    """Add each row's area, district, region, nation and deprivation to a file of postcodes or points."""
+    """Add each row's neighbourhood, district, nation and deprivation to a file of postcodes or points."""
     from geomort.geography.link import link
     from geomort.tables.write import csv_pieces, table_format, write_table
-    from geomort.views.pricing.link_text import match_sentence, status_table
+    from geomort.views.pricing.link_text import match_sentence, missing_indices, status_table
 
     if out:
         table_format(out)
@@ -46,5 +46,5 @@ def link_command(
         sys.stdout.buffer.writelines(csv_pieces(linked.table))
         sys.stdout.flush()
         note(match_sentence(linked))
-    for line in linked.notes(deprivation=True):
+    for line in [*linked.notes(deprivation=True), *missing_indices(linked)]:
         note(line)

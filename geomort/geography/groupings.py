@@ -14,8 +14,8 @@ from geomort.bundled import bundled_path
 from geomort.errors import InputError
 from geomort.geography.areas import bundled_areas
 from geomort.geography.place_names import exact_key, loose_key
-from geomort.geography.regions import REGION_CODES, district_changes, spanned
-from geomort.nations import NATIONS, UNIONS
+from geomort.geography.regions import district_changes, spanned
+from geomort.nations import NATIONS, REGION_CODES, UNIONS
 
 YEARS = range(2025, 2017, -1)
 _KINDS = {"district": "districts", "upper_tier": "upper-tier authorities", "county": "counties"}

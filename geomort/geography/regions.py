@@ -8,7 +8,6 @@ from geomort.bundled import bundled_path
 from geomort.nations import ENGLAND, SOUTH
 
 REGIONS = ENGLAND.regions
-REGION_CODES = {name: f"E12{number:06}" for number, name in enumerate(REGIONS, start=1)}
 GROUP_X = "X"
 """Everyone who is not linked to an English LSOA."""
 

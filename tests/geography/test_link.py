@@ -1,4 +1,6 @@
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -6,6 +8,7 @@ from hypothesis import strategies as st
 from geomort import GeomortWarning, InputError
 from geomort.geography.areas import area_table
 from geomort.geography.boundaries import load_boundaries
+from geomort.geography.directory import load_directory
 from geomort.geography.link import link, link_postcodes
 from geomort.geography.match import STATUSES
 from geomort.geography.postcodes import FULL, from_keys, rejoined, to_keys, to_letters
@@ -49,6 +52,129 @@ def test_status_and_clean_form(typed, clean, status):
     assert row["link_status"] == status
     assert (None if pd.isna(row["postcode_clean"]) else row["postcode_clean"]) == clean
     assert (row["lsoa"] == BLACKPOOL) == (status in ("matched", "repaired"))
+
+
+@pytest.mark.parametrize(
+    ("typed", "nation", "area", "district", "precision"),
+    [
+        ("cf101aa", "Wales", "W01001941", "Cardiff", "exact"),
+        ("EHI4 4AS", "Scotland", "S01008425", "City of Edinburgh", "exact"),
+        ("EH1", "Scotland", "", "City of Edinburgh", "partial"),
+        ("BT1 1AA", "Northern Ireland", "", "", "nation"),
+        ("bt12 5", "Northern Ireland", "", "", "nation"),
+        ("NPT 1AA", "Wales", "", "", "nation"),
+        ("JE2 3AB", "", "", "", ""),
+    ],
+)
+def test_other_nations_get_an_area_and_stay_outside_england(typed, nation, area, district, precision):
+    row = linked(typed).astype(object).fillna("").iloc[0]
+    assert row[["nation", "area", "district", "precision"]].tolist() == [nation, area, district, precision]
+    english = row[["link_status", "lsoa", "lsoa_name", "region", "region_group", "north_south"]]
+    assert english.tolist() == ["outside_england", "", "", "", "X", "north"]
+
+
+def test_no_northern_irish_postcode_is_bundled():
+    directory = load_directory(Store())
+    first, last = to_keys(to_letters(pd.Series(["BT00AA", "BT9Z9ZZ"])))
+    assert not ((directory.keys >= first) & (directory.keys <= last)).any()
+    nations = area_table("uk")["nation"].iloc[np.unique(directory.area_rows)[1:]]
+    assert nations.value_counts().to_dict() == {"England": 32_844, "Scotland": 6976, "Wales": 1909}
+
+
+def test_a_new_postcode_is_marked_as_estimated():
+    directory = load_directory(Store())
+    result = link_postcodes(from_keys(directory.keys[directory.rows["estimated"]][::100]))
+    assert set(result.table["precision"]) == {"estimated"} and result.table["area"].notna().all()
+    statuses = result.table.groupby("nation")["link_status"].agg(set).to_dict()
+    assert statuses == {
+        "England": {"estimated"},
+        "Scotland": {"outside_england"},
+        "Wales": {"outside_england"},
+    }
+    assert "estimated from coordinates" in result.notes()[0]
+
+
+def test_areas_and_estimates_agree_with_a_later_directory(real_data):
+    files = [real_data / f"official/ONSPD_NOV_2025_UK_{letters}.csv.gz" for letters in ("DG", "HG", "LD")]
+    official = pd.concat(map(pd.read_csv, files), ignore_index=True).dropna(subset="lsoa11cd")
+    table = link_postcodes(official["pcds"]).table
+    right = (table["area"] == official["lsoa11cd"]).groupby(table["precision"]).mean()
+    assert table["area"].notna().all() and right["exact"] > 0.995 and right["estimated"] > 0.9
+
+
+@pytest.mark.parametrize(
+    "holder",
+    [
+        tuple,
+        iter,
+        np.array,
+        pd.Index,
+        pa.array,
+        pd.Categorical,
+        lambda typed: pa.chunked_array([typed]),
+        lambda typed: pa.table({"pc": typed}),
+        lambda typed: pd.DataFrame({"pc": typed}),
+        lambda typed: pd.Series(typed, dtype=pd.ArrowDtype(pa.string())),
+        lambda typed: pd.Series(typed, dtype="category"),
+    ],
+)
+def test_postcodes_may_come_in_any_container(holder):
+    table = link_postcodes(holder(["FY1 1AD", None, "SW1A 1AA"])).table
+    assert table["lsoa"].fillna("").to_dict() == {0: BLACKPOOL, 1: "", 2: WESTMINSTER}
+
+
+def test_one_postcode_or_none_will_do_but_a_whole_frame_is_for_link():
+    assert link_postcodes("FY1 1AD").table["lsoa"].tolist() == [BLACKPOOL]
+    assert link_postcodes([]).table.dtypes.equals(link_postcodes("FY1").table.dtypes)
+    with pytest.raises(InputError, match=r"geomort\.link"):
+        link_postcodes(pd.DataFrame({"id": [1], "postcode": ["FY1 1AD"]}))
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.Index([7, 7, 0]),
+        pd.Index(["c", "a", "b"], name="member"),
+        pd.MultiIndex.from_tuples([(2, "x"), (1, "y"), (1, "y")], names=["section", "id"]),
+    ],
+)
+def test_the_callers_index_comes_back(index):
+    put("imd_2019", area=[WESTMINSTER, BLACKPOOL], imd_rank=[16_423, 1])
+    frame = pd.DataFrame({"postcode": ["SW1A 1AA", "LS1", "FY1 1AD"]}, index)
+    for table in (link(frame).table, link_postcodes(frame["postcode"]).table):
+        pd.testing.assert_index_equal(table.index, index)
+        assert table["imd_rank"].fillna(0).tolist() == [16_423, 0, 1]
+
+
+def test_postcodes_may_be_the_index_or_a_column_of_a_dict():
+    by_postcode = pd.DataFrame({"pension": [1]}, pd.Index(["FY1 1AD"], name="postcode"))
+    assert link(by_postcode).table["lsoa"].to_dict() == {"FY1 1AD": BLACKPOOL}
+    assert link({"Post code": ["FY1 1AD"]}).table["lsoa"].tolist() == [BLACKPOOL]
+
+
+def test_batches_do_not_change_the_answer(monkeypatch):
+    typed = ["LS1", "FY1 1AD", "EH1", "LS1", "QQ1", "BT1", "W1", "EH1", "x", "FYI 1AD"]
+    whole = link_postcodes(typed).table
+    monkeypatch.setattr("geomort.geography.link._AT_A_TIME", 3)
+    pd.testing.assert_frame_equal(link_postcodes(typed).table, whole)
+
+
+def test_an_ignored_column_is_kept_but_not_linked_by(cli, tmp_path):
+    file = tmp_path / "members.xlsx"
+    with pd.ExcelWriter(file) as book:
+        pd.DataFrame({"postcode": ["M1 1AE"]}).to_excel(book, sheet_name="Old", index=False)
+        columns = {"pc": ["SW1A 1AA"], "zip": ["CF10 1AA"]}
+        pd.DataFrame(columns).to_excel(book, sheet_name="New", index=False)
+    assert "--rename" in cli.error("link", file, "--sheet", "New")
+    for flag in (["--ignore", "pc"], ["--rename", "zip=postcode"]):
+        result = cli("link", file, "--sheet", "New", *flag)
+        assert result.stdout.splitlines()[1].startswith("SW1A 1AA,CF10 1AA,CF10 1AA,outside_england,,Cardiff")
+        assert "1 in Wales" in result.stderr and "WIMD" in result.stderr and "imd_2019" not in result.stderr
+
+
+def test_a_missing_imd_is_mentioned_only_where_it_is_used():
+    result = link_postcodes("FY1 1AD")
+    assert result.notes() == [] and "imd_2019" in result.notes(deprivation=True)[0]
 
 
 def test_the_stated_cases_link_as_stated(real_data):
@@ -155,10 +281,10 @@ def test_imd_decile_centile_and_edition():
 
 @pytest.mark.parametrize(("crs", "names"), [(27700, ["Easting", "Northing"]), (4326, ["Long", "Lat"])])
 def test_a_point_inside_an_area_links_to_it(crs, names):
-    points = load_boundaries().iloc[::500].representative_point().to_crs(crs)
+    points = load_boundaries("uk").iloc[::500].representative_point().to_crs(crs)
     with pytest.warns(GeomortWarning, match="simplified"):
         table = link(pd.DataFrame(dict(zip(names, (points.x, points.y), strict=True)))).table
-    assert table["lsoa"].tolist() == points.index.tolist()
+    assert table["area"].tolist() == points.index.tolist()
 
 
 @pytest.mark.filterwarnings("ignore:The bundled boundaries")

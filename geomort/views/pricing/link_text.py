@@ -5,6 +5,7 @@ import math
 import pandas as pd
 
 from geomort.geography.link import Linked
+from geomort.sources.areas.nation_deprivation import NATION_INDICES
 from geomort.views.exhibits import TableView, table_view
 
 MEANINGS = {
@@ -19,8 +20,8 @@ MEANINGS = {
     "malformed": "unreadable",
     "missing": "empty",
 }
-_ROUGHLY = {"partial": "partial", "nation": "known only by nation"}
-_UNPLACED = {status: status for status in MEANINGS} | {"outside_england": "outside the UK"}
+_ROUGHLY = {"nation": "known only by nation"}
+_UNPLACED = {"outside_england": "outside the UK"}
 
 
 def rounded_down(share: float) -> str:
@@ -32,16 +33,28 @@ def match_sentence(linked: Linked) -> str:
     """How many rows have an area, in which nations, and what is known of the rest."""
     table = linked.table
     in_area = table["area"].notna()
-    count, rate = int(in_area.sum()), rounded_down(in_area.sum() / max(len(table), 1))
-    nations = table.loc[in_area, "nation"].value_counts()
-    where = ", ".join(f"{rows:,} in {nation}" for nation, rows in nations.items())
-    sentence = (
-        f"Linked {count:,} of {len(table):,} rows ({rate}) to a neighbourhood{f': {where}' * bool(count)}."
+    rate = rounded_down(in_area.sum() / max(len(table), 1))
+    sentence = f"Linked {in_area.sum():,} of {len(table):,} rows ({rate}) to a neighbourhood"
+    nations = ", ".join(
+        f"{rows:,} in {name}" for name, rows in table["nation"][in_area].value_counts().items()
     )
+    sentence += f": {nations}." if nations else "."
     rest = table.loc[~in_area, ["precision", "link_status"]]
-    causes = rest["precision"].map(_ROUGHLY).astype("str").fillna(rest["link_status"].map(_UNPLACED))
+    causes = rest["precision"].replace(_ROUGHLY).fillna(rest["link_status"].replace(_UNPLACED))
     counts = ", ".join(f"{rows:,} {cause}" for cause, rows in causes.value_counts().items())
     return f"{sentence} The rest: {counts}." if counts else sentence
+
+
+def missing_indices(linked: Linked) -> list[str]:
+    """A line naming the indices that would fill `nation_decile` outside England."""
+    table = linked.table
+    unranked = set(table.loc[table["area"].notna() & table["nation_decile"].isna(), "nation"].unique())
+    names = [
+        f"{index.name} for {index.nation.name}" for index in NATION_INDICES if index.nation.name in unranked
+    ]
+    return [f"nation_decile needs the ranks of the {' and the '.join(names)}: geomort data add FILE"] * bool(
+        names
+    )
 
 
 def status_table(statuses: pd.DataFrame, noun: str = "Rows") -> TableView:
