@@ -1,22 +1,26 @@
 """Link postcodes or points to their area, district, nation and deprivation, offline, keeping every row."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from geomort.errors import InputError, counted, listing, warn
+from geomort.errors import InputError, listing, warn
+from geomort.geography.addresses import postcodes_in
 from geomort.geography.areas import area_table, rows_for
-from geomort.geography.deprivation import HOW_TO_ADD, choose_edition, deprivation, nation_deciles
+from geomort.geography.deprivation import choose_edition, deprivation, nation_deciles
 from geomort.geography.directory import load_directory
-from geomort.geography.match import PLACE_COLUMNS, PRECISIONS, STATUSES, Matcher
+from geomort.geography.linked import Linked
+from geomort.geography.match import PLACE_COLUMNS, Matcher
 from geomort.geography.regions import GROUP_X, district_table, north_south
-from geomort.nations import ENGLAND, NATIONS, NORTHERN_IRELAND
+from geomort.nations import ENGLAND
 from geomort.parallel import in_batches
 from geomort.sources.store import Store
 from geomort.tables.frames import as_frame, as_list, native
 from geomort.tables.read import TableSource, open_table
+from geomort.tables.table import Table
+from geomort.tables.text import heading_key, tidy
 
 POSTCODE_SPELLINGS = [
     "postal code",
@@ -37,90 +41,16 @@ _SPELLINGS = {
     "longitude": ["long", "lon", "lng"],
     "easting": ["eastings", "east", "x"],
     "northing": ["northings", "north", "y"],
+    "address": [],
 }
+_COORDINATES = [["latitude", "longitude"], ["easting", "northing"]]
 POSTCODE_CREDIT = (
     "Postcodes: Office for National Statistics, licensed under the Open Government Licence v3.0. Contains OS "
     "data © Crown copyright and database right 2025. Contains Royal Mail data © Royal Mail copyright and "
     "database right 2025."
 )
 _AT_A_TIME = 125_000
-_ADD_DIRECTORY = "run geomort data fetch onspd, or geomort data add on an ONS Postcode Directory"
 _FIRST_COLUMNS = ["postcode_clean", "link_status", "lsoa", "district", "region", "north_south"]
-
-
-@dataclass(frozen=True)
-class Linked:
-    """Where each row is, and what it was linked with.
-
-    Attributes:
-        table: One row for each row given, in order and with the same index. `nation`, `area` (the LSOA, data
-            zone or Super Output Area) and `district` cover the UK, and `precision` says how closely the row
-            was placed: exact, estimated, partial or nation. `lsoa`, `region` and `imd_decile` are England's
-            alone, and `link_status` is `outside_england` for any other place. `nation_decile` is the area's
-            decile of deprivation within its own nation, once that nation's index has been added.
-        postcode_vintage: The date of the postcode table, or None if the link was by coordinates.
-        imd_edition: The year of the English Index of Multiple Deprivation, or None if none has been added.
-
-    Example:
-        >>> linked = geomort.link_postcodes(["FY1 1AD", "CF10 1AA", "nonsense"])
-        >>> linked.summary()["nations"]
-        {'England': 1, 'Wales': 1, 'Scotland': 0, 'Northern Ireland': 0}
-    """
-
-    table: pd.DataFrame
-    postcode_vintage: str | None
-    imd_edition: int | None
-
-    def statuses(self) -> pd.DataFrame:
-        """`rows` and `share` for every link status."""
-        rows = self._counts("link_status", STATUSES)
-        return pd.DataFrame({"rows": rows, "share": rows / len(self.table)})
-
-    def notes(self, *, deprivation: bool = False) -> list[str]:
-        """What the user can do to get more out of the link.
-
-        Args:
-            deprivation: Whether the result uses the IMD, so that its absence is worth a note. Default False.
-        """
-        table, notes = self.table, []
-        if deprivation and not self.imd_edition and table["lsoa"].notna().any():
-            notes.append(HOW_TO_ADD)
-        if lost := int((table["link_status"] == "not_found").sum()):
-            notes.append(
-                f"{counted(lost, 'postcode')} not found. The postcode table is from {self.postcode_vintage}; "
-                f"for newer postcodes {_ADD_DIRECTORY}."
-            )
-        if guessed := int((table["precision"] == "estimated").sum() if self.postcode_vintage else 0):
-            notes.append(
-                f"The area of {counted(guessed, 'postcode')} is estimated from coordinates, and may be the "
-                f"one next door. For the official area {_ADD_DIRECTORY}."
-            )
-        if irish := int((table.loc[table["precision"] == "nation", "nation"] == NORTHERN_IRELAND.name).sum()):
-            notes.append(
-                f"{counted(irish, 'postcode')} in Northern Ireland with no area. BT postcodes have their own "
-                f"licence and are not bundled: {_ADD_DIRECTORY}."
-            )
-        return notes
-
-    def summary(self) -> dict[str, Any]:
-        """Counts for JSON. `linked` and `match_rate` are of English LSOAs, and `in_area` of all areas."""
-        linked = int(self.table["lsoa"].notna().sum())
-        return {
-            "rows": len(self.table),
-            "linked": linked,
-            "match_rate": linked / max(len(self.table), 1),
-            "group_x": len(self.table) - linked,
-            "in_area": int(self.table["area"].notna().sum()),
-            "statuses": self.statuses()["rows"].to_dict(),
-            "precision": self._counts("precision", PRECISIONS).to_dict(),
-            "nations": self._counts("nation", [nation.name for nation in NATIONS]).to_dict(),
-            "north_south": self.table["north_south"].value_counts().sort_index().to_dict(),
-            "postcode_vintage": self.postcode_vintage,
-            "imd_edition": self.imd_edition,
-        }
-
-    def _counts(self, column: str, values: Iterable[str]) -> pd.Series:
-        return self.table[column].value_counts().reindex(list(values), fill_value=0)
 
 
 def link_postcodes(
@@ -182,8 +112,9 @@ def link(
     """Add to a table where each of its rows is.
 
     Args:
-        source: A file, a frame, an Arrow table or a dict of columns. It needs `postcode`, or `latitude` and
-            `longitude` in degrees, or `easting` and `northing` in metres of the British National Grid.
+        source: A file, a frame, an Arrow table or a dict of columns. It needs `postcode`; or `latitude` and
+            `longitude` in degrees; or `easting` and `northing` in metres of the British National Grid; or an
+            `address` that ends in a postcode.
         points: Link by coordinates even if there are postcodes. Default False.
         imd_edition: As for `link_postcodes`.
         rename: Your headings mapped to the names above, for any that are not recognised.
@@ -201,19 +132,36 @@ def link(
     """
     store = store or Store()
     given = open_table(source, _SPELLINGS, rename=rename, sheet=sheet)
-    used = given.without(ignore)
-    table = used.select(_SPELLINGS, rename=rename)
-    located = {"latitude", "longitude"} <= {*table.frame} or {"easting", "northing"} <= {*table.frame}
-    if located and (points or "postcode" not in table):
+    table = _locating_columns(given.without(ignore), rename or {}, points)
+    if "postcode" in table or "address" in table:
+        typed = table.frame.iloc[:, 0]
+        if "address" in table:
+            typed = postcodes_in(tidy(typed)).fillna(tidy(typed))
+        linked = link_postcodes(typed, imd_edition=imd_edition, store=store)
+    else:
         from geomort.geography.points import match_points
 
         areas = area_table("uk", store)
         found = match_points(table, areas.reset_index()[PLACE_COLUMNS], store)
         linked = _linked(_described(found, _district_names(areas)), store, imd_edition, None)
-    else:
-        table = used.select(_SPELLINGS, ["latitude", "longitude"] if points else ["postcode"], rename)
-        linked = link_postcodes(table.frame["postcode"], imd_edition=imd_edition, store=store)
     return replace(linked, table=beside(given.frame, linked.table.set_axis(given.frame.index)))
+
+
+def _locating_columns(table: Table, rename: Mapping[str, str], points: bool) -> Table:
+    """The columns of the best way of saying where that the table has."""
+    named = {heading_key(name) for name in rename.values()}
+    if unknown := named - _SPELLINGS.keys():
+        raise InputError(
+            f"Cannot rename a column to {listing(unknown)}. Use one of {listing(_SPELLINGS, 9)}."
+        )
+    ways = _COORDINATES if points else [["postcode"], *_COORDINATES, ["address"]]
+
+    def select(way: list[str], required: bool = False) -> Table:
+        own = {heading: name for heading, name in rename.items() if heading_key(name) in way}
+        return table.select({name: _SPELLINGS[name] for name in way}, way if required else (), own)
+
+    complete = (way for way in ways if select(way).frame.shape[1] == len(way))
+    return select(next(complete, ways[0]), required=True)
 
 
 def beside(given: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:

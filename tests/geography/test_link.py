@@ -152,6 +152,14 @@ def test_postcodes_may_be_the_index_or_a_column_of_a_dict():
     assert link({"Post code": ["FY1 1AD"]}).table["lsoa"].tolist() == [BLACKPOOL]
 
 
+def test_an_address_is_used_only_if_nothing_better_is_there():
+    addresses = {"Address": ["1 Bank St, Blackpool FY1 1AD, UK", "2 Mall, London W1", "Flat B2", None]}
+    assert link(addresses).table["link_status"].tolist() == ["matched", "partial", "malformed", "missing"]
+    assert set(link(addresses | {"pcode": ["SW1A 1AA"] * 4}).table["lsoa"]) == {WESTMINSTER}
+    lines = {"Address (1)": ["a"], "Address (2)": ["b"], "x": [1], "east": [2], "postcode": ["FY1 1AD"]}
+    assert link(lines).table["lsoa"].tolist() == [BLACKPOOL]
+
+
 def test_batches_do_not_change_the_answer(monkeypatch):
     typed = ["LS1", "FY1 1AD", "EH1", "LS1", "QQ1", "BT1", "W1", "EH1", "x", "FYI 1AD"]
     whole = link_postcodes(typed).table
