@@ -24,6 +24,16 @@ TABLE_FLAGS = {"--sheet", "--rename", "--ignore"}
 # A module and a flag that it advises, with the commands that lead there but cannot bring the message about.
 CANNOT_ARISE = {
     ("views.maps.output", "--tiles"): "profile",  # It asks for no tiles.
+    # A fit's report maps only the UK's own areas, and draws any others as points.
+    ("views.maps.by_area.joining", "--boundaries"): "fit",
+    ("views.maps.by_area.joining", "--key"): "fit",
+    ("views.maps.by_area.own_boundaries", "--key"): "fit",
+    ("views.maps.shapes", "--boundaries"): "fit",
+    ("views.maps.shapes", "--column"): "fit",
+    # A map of residuals opens a stored fit, whose areas have already passed these checks.
+    ("risk.inputs", "--allow-rejects"): "map",
+    ("risk.inputs", "--covariates"): "map",
+    ("risk.stages.standardise", "--covariates"): "map",
 }
 
 

@@ -17,16 +17,36 @@ if TYPE_CHECKING:
     import folium
 
 _SUFFIXES = (".html", ".png", ".gpkg", ".geojson")
+_RESERVED = ("area", "geometry", "geom", "fid")
 
 
 def choropleth(source: MapSource = None, *, tiles: str | None = None, **choices: Any) -> "folium.Map":
-    """A folium map, which shows in Jupyter and takes more layers. `choices` are those of `load_atlas`."""
-    from geomort.views.maps.interactive import to_folium
+    """Draw a map that shows in Jupyter, and to which folium's own markers and layers can be added.
+
+    Args:
+        source: What to map, as for `load_atlas`. By default, the bundled index.
+        tiles: A background from the network, such as "Esri.WorldGrayCanvas". By default there is none.
+        **choices: Any keyword of `load_atlas`, such as `column`, `district` or `age`.
+
+    Returns:
+        A `folium.Map`. Keys that did not match are given as warnings.
+
+    Example:
+        >>> rates = {"area": ["E01011264", "E01011265"], "rate": [3.1, 2.4]}
+        >>> geomort.choropleth(rates, district="Leeds").save("leeds.html")
+    """
+    from geomort.views.maps.page.interactive import to_folium
 
     atlas = load_atlas(source, **choices)
     for note in atlas.notes():
         warn(note)
     return to_folium(atlas, tiles)
+
+
+def map_html(atlas: Atlas, tiles: str | None = None) -> str:
+    from geomort.views.maps.page.interactive import to_folium
+
+    return to_folium(atlas, tiles).get_root().render()
 
 
 def map_format(path: FilePath) -> str:
@@ -36,12 +56,25 @@ def map_format(path: FilePath) -> str:
 
 
 def save_map(atlas: Atlas, path: FilePath, *, tiles: str | None = None) -> None:
-    """Write .html, .png, .gpkg or .geojson."""
+    """Write a map to a file, whole or not at all.
+
+    Args:
+        atlas: The map, from `load_atlas`.
+        path: A name ending in .html (a page that opens offline), .png (the first layer, for print), or
+            .gpkg or .geojson (every column, for a GIS).
+        tiles: For .html, a background from the network. By default there is none.
+
+    Returns:
+        Nothing.
+
+    Example:
+        >>> geomort.save_map(geomort.load_atlas(district="Rutland"), "rutland.geojson")
+    """
+    if not isinstance(atlas, Atlas):
+        raise InputError("save_map takes the result of load_atlas. A folium map has its own save method.")
     suffix = map_format(path)
     if suffix == ".html":
-        from geomort.views.maps.interactive import to_folium
-
-        write_text(to_folium(atlas, tiles).get_root().render(), path)
+        write_text(map_html(atlas, tiles), path)
         return
     if tiles:
         raise InputError("Background tiles are for .html maps only. Leave out --tiles.")
@@ -59,8 +92,12 @@ def _save_features(atlas: Atlas, path: Path, suffix: str) -> None:
         table.add_suffix(f" ({label})" if len(atlas.tables) > 1 else "")
         for label, table in atlas.tables.items()
     ]
-    values = pd.concat(tables, axis="columns").drop(columns=["area", "geometry"], errors="ignore")
-    places = atlas.places.dropna(axis="columns", how="all").drop(columns=values.columns, errors="ignore")
+    values = pd.concat(tables, axis="columns").rename(
+        columns=lambda name: f"{name}_value" if name.lower() in _RESERVED else name
+    )
+    # A GIS takes Name and name for one field.
+    taken = [name for name in atlas.places if name in values.columns.str.lower()]
+    places = atlas.places.drop(columns=taken).dropna(axis="columns", how="all")
     features = gpd.GeoDataFrame(places.join(values), geometry=atlas.shapes).rename_axis("area").reset_index()
     if atlas.simulated:
         features["simulated"] = "simulated"

@@ -6,7 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from geomort.views.maps.labels import in_order
+
+NO_DATA, SUPPRESSED = -1, -2
+"""The classes of areas with no value."""
 NO_DATA_COLOUR = "#bfc3c8"
+HATCH_COLOUR = "#55606c"
 
 _DIVERGING = [
     "#2166ac",
@@ -20,15 +25,15 @@ _DIVERGING = [
     "#b2182b",
 ]
 _SEQUENTIAL = [
-    "#ffffd9",
-    "#edf8b1",
-    "#c7e9b4",
-    "#7fcdbb",
-    "#41b6c4",
-    "#1d91c0",
-    "#225ea8",
-    "#253494",
-    "#081d58",
+    "#ffffe5",
+    "#fff7bc",
+    "#fee391",
+    "#fec44f",
+    "#fe9929",
+    "#ec7014",
+    "#cc4c02",
+    "#993404",
+    "#662506",
 ]
 _CATEGORIES = [
     "#332288",
@@ -43,6 +48,8 @@ _CATEGORIES = [
 ]
 _TENTHS = ["#67001f", *_DIVERGING[:4:-1], *_DIVERGING[3::-1], "#053061"]
 _CLASSES = 7
+_MOST_STEPS, _MOST_ORDERED_LABELS = 10, 20
+_QUANTILES = {"quartile": 4, "quintile": 5, "decile": 10}
 
 
 @dataclass(frozen=True)
@@ -52,30 +59,51 @@ class Scale:
     breaks: list[float] | None = None
     """A value on a break is in the class above. Without breaks, values are text and match the labels."""
     percent: bool = False
+    decimals: int | None = None
+    """The places to which a value is shown, if they are fixed. A percentage counts as a fraction."""
+
+    @property
+    def highest_first(self) -> bool:
+        """Whether a legend lists the classes from the top down, as on a thermometer."""
+        return self.decimals is not None
 
     def classes(self, values: pd.Series) -> np.ndarray:
-        """Each value's position in `colours`, or -1 for no data. Unlisted text falls in the last class."""
+        """Each value's position in `colours`, or `NO_DATA`. Unlisted text falls in the last class."""
         if self.breaks is None:
-            found = pd.Index(self.labels).get_indexer(values) % len(self.labels)
+            found = pd.Index(self.labels).get_indexer(values) % max(len(self.labels), 1)
         else:
             numbers = values.to_numpy(float, na_value=np.nan)
-            # Ratios are shown to a tenth of a point, and the colour must agree with what is shown.
-            found = np.searchsorted(self.breaks, numbers.round(3) if self.percent else numbers, side="right")
-        return np.where(values.isna(), -1, found)
+            # The colour must agree with the value as it is shown.
+            shown = numbers if self.decimals is None else numbers.round(self.decimals)
+            found = np.searchsorted(self.breaks, shown, side="right")
+        return np.where(values.isna(), NO_DATA, found)
 
 
-def _banded(breaks: list[float], colours: list[str], *, percent: bool = False) -> Scale:
+def _banded(
+    breaks: list[float], colours: list[str], *, percent: bool = False, decimals: int | None = None
+) -> Scale:
     texts = [f"{value:.0%}" if percent else _plain(value) for value in breaks]
     between = [f"{low} to {high}" for low, high in itertools.pairwise(texts)]
-    return Scale(colours, [f"under {texts[0]}", *between, f"{texts[-1]} or more"], breaks, percent)
+    labels = [f"under {texts[0]}", *between, f"{texts[-1]} or more"]
+    return Scale(colours, labels, breaks, percent, 3 if percent else decimals)
 
 
 def _plain(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 and value % 1 == 0 else f"{value:,.7g}"
 
 
 def _spread(palette: list[str], count: int) -> list[str]:
-    return [palette[round(position)] for position in np.linspace(0, len(palette) - 1, count)]
+    """Colours at equal steps along a palette, blended only if it has too few."""
+    steps = np.linspace(0, len(palette) - 1, count)
+    if count <= len(palette):
+        return [palette[round(step)] for step in steps]
+    channels = np.array([list(bytes.fromhex(colour[1:])) for colour in palette]).T
+    blends = np.column_stack([np.interp(steps, range(len(palette)), channel) for channel in channels])
+    return ["#" + bytes(blend).hex() for blend in blends.round().astype(int).tolist()]
+
+
+def _steps(values: list[float]) -> Scale:
+    return Scale(_spread(_SEQUENTIAL, len(values)), [_plain(value) for value in values], values[1:])
 
 
 RATIO = _banded([0.7, 0.8, 0.9, 0.97, 1.03, 1.1, 1.25, 1.5], _DIVERGING, percent=True)
@@ -84,18 +112,21 @@ NARROW_RATIO = _banded(
 )
 DECILES = Scale(_TENTHS, ["1, most deprived", *map(str, range(2, 10)), "10, least deprived"], [*range(2, 11)])
 CENTILES = Scale(_TENTHS, [f"{first} to {first + 9}" for first in range(1, 100, 10)], [*range(11, 100, 10)])
+RESIDUALS = _banded([-3, -2, -1, 1, 2, 3], _spread(_DIVERGING, 7), decimals=2)
+CLUSTER_COLOURS = [_DIVERGING[position] for position in (8, 6, 4, 2, 0)]
 
 
 def scale_for(values: pd.Series) -> Scale:
-    """Categories for text; otherwise classes of about equal count, diverging from zero if signs differ."""
+    """A class for each label or step; else classes of about equal count, diverging if signs differ."""
     known = values.dropna()
     if not pd.api.types.is_numeric_dtype(values):
-        labels = known.value_counts().index.tolist()
-        most = len(_CATEGORIES)
-        labels = sorted(labels) if len(labels) <= most else [*sorted(labels[: most - 1]), "other"]
-        return Scale(_CATEGORIES[: len(labels)], labels)
-    if len(distinct := np.unique(known.to_numpy(float)).tolist()) <= len(_SEQUENTIAL):
-        return Scale(_spread(_SEQUENTIAL, len(distinct)), [_plain(value) for value in distinct], distinct[1:])
+        return _labelled(known)
+    distinct = np.unique(known.to_numpy(float)).tolist()
+    for word, count in _QUANTILES.items():
+        if word in str(values.name).lower() and set(distinct) <= set(range(1, count + 1)):
+            return _steps([*range(1, count + 1)])
+    if len(distinct) <= _MOST_STEPS:
+        return _steps(distinct)
     if known.quantile(0.05) < 0 < known.quantile(0.95):
         steps = _round_breaks(known[known != 0].abs().quantile([0.2, 0.5, 0.8]))
         breaks = [*(-step for step in reversed(steps)), *steps]
@@ -105,9 +136,33 @@ def scale_for(values: pd.Series) -> Scale:
     return _banded(breaks, _spread(_SEQUENTIAL, len(breaks) + 1))
 
 
+def scale_about(values: pd.Series) -> Scale:
+    """Equal round steps either side of the median, red below it, as where lives are shorter."""
+    middle = values.median()
+    reach = max(float((values - middle).abs().quantile(0.95)), 0.04)
+    step = next((step for step in (0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2) if 4.5 * step >= reach), 5)
+    first = np.floor(middle / step) - 3
+    breaks = [round(float(step * (first + number)), 2) for number in range(len(_DIVERGING) - 1)]
+    return _banded(breaks, _DIVERGING[::-1], decimals=2)
+
+
+def _labelled(known: pd.Series) -> Scale:
+    """Ordered labels run from light to dark. Others stay in the order in which they first appear."""
+    labels = known.unique().tolist()
+    if isinstance(known.dtype, pd.CategoricalDtype):
+        labels = known.cat.remove_unused_categories().cat.categories.tolist()
+    ordered = labels if getattr(known.dtype, "ordered", False) else in_order(labels)
+    if ordered and len(ordered) <= _MOST_ORDERED_LABELS:
+        return Scale(_spread(_SEQUENTIAL, len(ordered)), ordered)
+    if len(labels) > len(_CATEGORIES):
+        commonest = known[known != "other"].value_counts().index[: len(_CATEGORIES) - 1]
+        labels = [*(label for label in labels if label in commonest), "other"]
+    return Scale(_CATEGORIES[: len(labels)], labels)
+
+
 def _round_breaks(quantiles: pd.Series) -> list[float]:
     """With the fewest figures that keep them apart."""
-    for figures in (2, 3, 4):
+    for figures in range(2, 8):
         breaks = sorted({float(f"{value:.{figures}g}") for value in quantiles})
         if len(breaks) == quantiles.nunique():
             break

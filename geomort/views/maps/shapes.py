@@ -1,22 +1,27 @@
-"""Find the boundaries that a table's keys refer to: England's, or those in a user's own file."""
+"""The UK's boundaries at whichever level a table's keys refer to."""
 
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
 
-from geomort.errors import InputError, counted, listing, warn
-from geomort.geography.areas import area_table, rows_for
-from geomort.geography.boundaries import CREDIT, DEGREES, dissolve, load_boundaries, repaired
+from geomort.errors import InputError, listing
+from geomort.geography.areas import area_table, areas_of_2021, rows_for
+from geomort.geography.boundaries import added_boundaries, credits_for, dissolve, load_boundaries
+from geomort.geography.deprivation import as_2021
+from geomort.geography.groupings import GROUPINGS, detect_grouping, grouping, is_known_place
 from geomort.geography.points import locate
-from geomort.sources.areas.vintage import area_level
+from geomort.nations import NATIONS, nation_of
+from geomort.sources.areas.vintage import LEVEL_NAMES, area_level
 from geomort.sources.store import Store
-from geomort.tables.files import FilePath, existing_file
-from geomort.tables.text import heading_key, tidy
+from geomort.views.maps.atlas import PLACE_COLUMNS, Atlas, Layer
 
-_PLACE_COLUMNS = ["name", "district", "region"]
-_SAMPLED_KEYS = 200
+_TOTAL = r"(?i)((grand|column|sub) ?)?totals?:?|all( areas| zones)?|overall"
+_EVERY_NATION = tuple(nation.name for nation in NATIONS)
+_MOST_KEPT = 8
+_RECENT: dict[object, "Geography"] = {}
+"""Merging neighbourhoods into larger areas takes a second or two, so the latest results are kept."""
 
 
 @dataclass(frozen=True)
@@ -25,103 +30,122 @@ class Geography:
     places: pd.DataFrame
     credits: tuple[str, ...] = ()
     level: str | None = None
+    """A key of `LEVEL_NAMES` or of `GROUPINGS`, or None for a user's own boundaries."""
+    homes: pd.Series | None = None
+    """The shape that holds each 2011 neighbourhood."""
 
-    def codes(self, keys: pd.Series) -> pd.Series:
-        """Each key as the shapes have it. A district may be given by name."""
-        if self.level is None:
-            return keys
-        if self.level != "district":
-            return keys.str.upper()
-        by_name = {_district_key(name): code for code, name in self.places["name"].dropna().items()}
-        return keys.map(lambda key: by_name.get(_district_key(key), key))
+    @property
+    def description(self) -> str:
+        return {**LEVEL_NAMES, **GROUPINGS, "lsoa11": "2011 neighbourhoods"}.get(
+            self.level or "", "boundaries"
+        )
+
+    def is_total(self, keys: pd.Series) -> pd.Series:
+        """Where a key with no shape is a total, or a place of another kind, and so is not a mistake."""
+        total = keys.str.fullmatch(_TOTAL) | keys.isin(_EVERY_NATION)
+        return total | is_known_place(keys) if self.level else total
+
+    def atlas(self, tables: Mapping[str, pd.DataFrame], layers: Sequence[Layer], title: str) -> Atlas:
+        """A map of some tables, each indexed by the shapes' codes."""
+        aligned = {label: table.reindex(self.shapes.index) for label, table in tables.items()}
+        atlas = Atlas(self.shapes, self.places, aligned, layers, title, self.credits, homes=self.homes)
+        if len(atlas.without_value()) == len(self.shapes):
+            raise InputError(
+                f"No area on the map has a value of {layers[0].column}. Choose another --column."
+            )
+        return atlas
 
 
-def english_level(keys: pd.Series, store: Store, source: str = "The table") -> str | None:
-    """The kind of English area that most of the keys are, if any."""
-    census = "21" if "21" in str(keys.name) else None
-    if level := area_level(keys.str.upper(), store, census=census, source=source):
-        return level
-    sample = keys.dropna().head(_SAMPLED_KEYS).map(_district_key)
-    districts = set(map(_district_key, area_table(store=store)["district_name"].dropna().unique()))
-    return "district" if sample.isin(districts).mean() > 0.5 else None
+def find_geography(keys: pd.DataFrame, store: Store, source: str) -> tuple[Geography, str, pd.Series]:
+    """The boundaries for the column that names the smallest areas; that column; and each row's code."""
+    worded = [name for name, cells in keys.items() if cells.dropna().head(50).str.contains(r"[^\W\d]").any()]
+    keys = keys[keys[worded].nunique().sort_values(ascending=False, kind="stable").index] if worded else keys
+    if not (found := _small_areas(keys, store, source) or _larger_areas(keys)):
+        column = keys.columns[0]
+        raise InputError(
+            f"{source} is not keyed by the UK's LSOAs, data zones, MSOAs, districts, counties, regions or "
+            f"nations: {column} has {listing(keys[column].dropna().unique(), 3)}. Give its areas with "
+            "--boundaries. For postcodes, geomort link finds the areas."
+        )
+    level, column, codes = found
+    geography = uk_geography(level, store, nation_of(codes).dropna().unique())
+    return geography, column, codes.fillna(keys[column])
 
 
-def english_geography(level: str, store: Store) -> Geography:
-    if level == "district":
-        areas = area_table(store=store)
-        shapes = dissolve(load_boundaries(store=store), areas["district"])
-        places = areas.groupby("district").first().assign(name=lambda table: table["district_name"])
-    else:
-        shapes, places = load_boundaries(level, store), area_table(level, store)
-    places = places.reindex(shapes.index)
-    if (unknown := places["district_name"].isna() | places["region"].isna()).any():
+def _small_areas(keys: pd.DataFrame, store: Store, source: str) -> tuple[str, str, pd.Series] | None:
+    for column, cells in keys.items():
+        codes = cells.str.upper()
+        # Areas whose codes both censuses use are the same in either, so the 2011 boundaries will do.
+        recent = "21" in column and store.entry("boundaries_lsoa21")
+        level = area_level(codes, store, census="21" if recent else None, source=source)
+        if level and level.startswith(("lsoa", "msoa")):
+            return level, column, codes.where(nation_of(codes).notna())
+    return None
+
+
+def _larger_areas(keys: pd.DataFrame) -> tuple[str, str, pd.Series] | None:
+    """A column of codes is taken before one of names, unless the names are of far smaller areas."""
+    found = [
+        (level, column, grouping(level).codes(cells))
+        for column, cells in keys.items()
+        if (level := detect_grouping(cells))
+    ]
+
+    def merit(match: tuple[str, str, pd.Series]) -> int:
+        _, column, codes = match
+        return codes.nunique() * (2 if nation_of(keys[column].str.upper()).notna().any() else 1)
+
+    return max(found, key=merit, default=None)
+
+
+def uk_geography(level: str, store: Store, nations: Collection[str] = _EVERY_NATION) -> Geography:
+    """The areas of some `nations`, given by name, at a level of `LEVEL_NAMES` or `GROUPINGS`."""
+    # A store never alters a file, so the names of its files say whether it has changed.
+    key = level, frozenset(nations), frozenset(entry.file for entry in store.entries().values())
+    geography = _RECENT.get(key) or _draw(level, store, nations)
+    if len(_RECENT) >= _MOST_KEPT:
+        _RECENT.clear()
+    _RECENT[key] = geography
+    return geography
+
+
+def _draw(level: str, store: Store, nations: Collection[str]) -> Geography:
+    recent = level in ("lsoa21", "msoa21")
+    shapes, areas = (
+        _areas_of_2021(store) if recent else (load_boundaries("uk", store), area_table("uk", store))
+    )
+    areas = areas.reindex(shapes.index)
+    areas = areas[areas["nation"].isin(nations)]
+    shapes, homes = shapes[areas.index], areas.index.to_series()
+    places = areas.assign(district=areas["district_name"], region=areas["region"].fillna(areas["nation"]))
+    if not level.startswith("lsoa"):
+        homes = grouping(level).of_area[areas.index] if level in GROUPINGS else areas["msoa"]
+        shapes, places = dissolve(shapes, homes), _larger_places(places, homes, level)
+    if recent:
+        homes = as_2021(area_table("uk", store).index.to_series(), store).map(homes)
+    credits = credits_for(places["nation"].unique())
+    return Geography(shapes, places.reindex(index=shapes.index, columns=PLACE_COLUMNS), credits, level, homes)
+
+
+def _larger_places(places: pd.DataFrame, homes: pd.Series, level: str) -> pd.DataFrame:
+    larger = places[PLACE_COLUMNS].groupby(homes).first()
+    if level not in GROUPINGS:
+        # An MSOA's name is that of its LSOAs without their letter, and likewise for a data zone's number.
+        return larger.assign(name=larger["name"].str.replace(r"(?<=\d)[A-Z]$| - \d+$", "", regex=True))
+    names = grouping(level).names[larger.index]
+    region = names if level == "nation" else larger["region"]
+    return larger.assign(
+        name=names, district=names if level not in ("region", "nation") else None, region=region
+    )
+
+
+def _areas_of_2021(store: Store) -> tuple[gpd.GeoSeries, pd.DataFrame]:
+    shapes = added_boundaries("lsoa21", store)
+    shapes = load_boundaries("lsoa21", store) if shapes is None else shapes
+    areas = areas_of_2021(store).reindex(shapes.index).assign(nation=nation_of(shapes.index.to_series()))
+    if (unknown := areas["district_name"].isna()).any():
         # An area that is new since 2011 is in the district of the old one under it.
         inside = shapes[unknown].representative_point()
-        beneath = rows_for(area_table(store=store), locate(inside.x, inside.y, degrees=False, store=store))
-        places = places.fillna(beneath[["district_name", "region"]])
-    return Geography(
-        shapes, places.assign(district=places["district_name"])[_PLACE_COLUMNS], (CREDIT,), level
-    )
-
-
-def own_geography(source: FilePath | gpd.GeoDataFrame, candidates: pd.DataFrame) -> tuple[Geography, str]:
-    """A user's boundaries, keyed by the field that best matches a column of `candidates`; and that column."""
-    frame, name = (
-        (source, "The boundaries") if isinstance(source, gpd.GeoDataFrame) else (_read(source), str(source))
-    )
-    frame = _polygons(frame.reset_index(drop=not any(frame.index.names)), name)
-    fields = {field: tidy(values) for field, values in frame.items() if field != frame.geometry.name}
-    matches = {
-        (field, column): keys.drop_duplicates().dropna().isin(values).sum()
-        for column, keys in candidates.items()
-        for field, values in fields.items()
-    }
-    if not any(matches.values()):
-        raise InputError(
-            f"{name}: no field ({listing(fields, 12)}) holds any of the table's keys. Check --key."
-        )
-    field, column = max(matches, key=matches.__getitem__)
-    keys = fields[field].fillna("(no key)")
-    shapes = repaired(frame.geometry)
-    shapes = shapes.set_axis(pd.Index(keys, name="area")) if keys.is_unique else dissolve(shapes, keys)
-    details = (
-        pd.DataFrame({heading_key(heading): values for heading, values in fields.items()})
-        .groupby(keys)
-        .first()
-    )
-    return Geography(
-        shapes, details.reindex(index=shapes.index, columns=_PLACE_COLUMNS).astype("str")
-    ), column
-
-
-def _district_key(name: str) -> str:
-    return heading_key(name.replace("&", "and")).removesuffix("cityof").removesuffix("countyof")
-
-
-def _read(path: FilePath) -> gpd.GeoDataFrame:
-    file = existing_file(path)
-    try:
-        frame = gpd.read_parquet(file) if Path(path).suffix.lower() == ".parquet" else gpd.read_file(file)
-    except (RuntimeError, ValueError, OSError) as error:
-        raise InputError(
-            f"{path} is not GeoJSON, a GeoPackage, a shapefile or GeoParquet, or is damaged."
-        ) from error
-    if not isinstance(frame, gpd.GeoDataFrame):
-        raise InputError(f"{path} has no geometry. Give a file of boundaries.")
-    return frame
-
-
-def _polygons(frame: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
-    usable = frame.geom_type.isin(["Polygon", "MultiPolygon"]) & ~frame.is_empty
-    if not usable.any():
-        raise InputError(f"{name} has no polygons. A map needs areas, not points or lines.")
-    if not usable.all():
-        warn(f"{name}: left out {counted((~usable).sum(), 'feature')} with no polygon.")
-    frame = frame[usable]
-    if (frame.crs is None or frame.crs.is_geographic) and (
-        abs(frame.total_bounds) > [360, 90, 360, 90]
-    ).any():
-        raise InputError(
-            f"{name} is not in degrees, and does not say what its projection is. Save it with one."
-        )
-    return frame if frame.crs else frame.set_crs(DEGREES)
+        beneath = locate(inside.x, inside.y, degrees=False, store=store, level="uk")
+        areas = areas.fillna(rows_for(area_table("uk", store), beneath)[["district_name", "region"]])
+    return shapes, areas

@@ -1,192 +1,145 @@
 """Make an atlas from the bundled index, a fit, or any table by area."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
-import geopandas as gpd
-import pandas as pd
-
-from geomort.errors import InputError, listing
-from geomort.geography.deprivation import IMD_CREDIT, choose_edition, deciles_for
-from geomort.risk.index import AreaIndex, fit_folders, load_index
-from geomort.risk.inputs import AREA_SPELLINGS, with_area_column
+from geomort.errors import InputError
+from geomort.nations import ALL, NATIONS, chosen_nations
+from geomort.pricing.basis import PricingBasis, pricing_basis
+from geomort.risk.index import EDITIONS, AreaIndex, fit_folders, load_index
+from geomort.risk.model import RiskFit
+from geomort.risk.runs import FitRun
+from geomort.risk.stored import load_fit
 from geomort.sources.store import Store
-from geomort.tables.files import FilePath
-from geomort.tables.read import TableSource, open_table
-from geomort.tables.table import Table
-from geomort.tables.text import tidy
-from geomort.views.maps import scales
-from geomort.views.maps.atlas import Atlas, Layer
-from geomort.views.maps.shapes import Geography, english_geography, english_level, own_geography
+from geomort.tables.frames import as_list
+from geomort.tables.read import TableSource
+from geomort.views.maps.atlas import Atlas
+from geomort.views.maps.by_area.joining import Boundaries, join
+from geomort.views.maps.by_area.layers import table_atlas
+from geomort.views.maps.by_area.opening import open_by_area
+from geomort.views.maps.by_area.rows import Where, filter_rows, parse_where
+from geomort.views.maps.index_layers import PRICE_TITLES, index_atlas, with_prices
+from geomort.views.maps.known_layers import RESIDUAL
 
-MapSource: TypeAlias = TableSource | AreaIndex | None
-Boundaries: TypeAlias = FilePath | gpd.GeoDataFrame | None
-
-KNOWN_LAYERS = {
-    layer.column: layer
-    for layer in [
-        Layer(
-            "index",
-            "Mortality index",
-            scales.RATIO,
-            "Against the average, with care homes' effect taken out.",
-        ),
-        Layer("f1", "Socio-economic factor (F1)", scales.RATIO, "What an area's characteristics explain."),
-        Layer("f2", "Location factor (F2)", scales.NARROW_RATIO, "What its location adds."),
-        Layer("crude", "Crude actual / expected", scales.RATIO, "From the deaths alone, with no model."),
-        Layer("imd_decile", "Deprivation decile (IMD)", scales.DECILES),
-        Layer("risk", "Relative risk (F1 × F2)", scales.RATIO, "Care homes' effect included."),
-        Layer("relative_risk", "Relative risk", scales.RATIO),
-        Layer("centile", "Centile", scales.CENTILES, "1 is the highest mortality."),
-    ]
-}
-_FIT_LAYERS = ["index", "f1", "f2", "crude", "imd_decile"]
-_MOST_LAYERS = 12
-_SAMPLED_ROWS = 500
+MapSource: TypeAlias = TableSource | AreaIndex | RiskFit | FitRun | None
 
 
 def load_atlas(
     source: MapSource = None,
     *,
     column: str | None = None,
+    nation: str | Sequence[str] = ALL,
     region: str | Sequence[str] = (),
     district: str | Sequence[str] = (),
     boundaries: Boundaries = None,
     key: str | None = None,
+    where: Where = None,
+    age: int | None = None,
+    sex: str | None = None,
+    basis: PricingBasis | None = None,
+    hotspots: bool = False,
     title: str | None = None,
     sheet: str | None = None,
+    rename: Mapping[str, str] | None = None,
+    ignore: str | Iterable[str] = (),
 ) -> Atlas:
-    """A map's content, from a fit's folder or index, a table by area, or by default the bundled index.
+    """Join values to boundaries and choose their colours, ready for `save_map`.
 
-    `column` is the layer to show. `key` is a table's column of areas, if it cannot be told from its content.
+    Args:
+        source: A fit or its folder, an index, or a table by area: a file, a frame, a Series, an Arrow table
+            or a dict of columns. By default, the index of `basis`, or else the bundled one.
+        column: The column to show. By default, each column of numbers is a layer. A fit has `residual`.
+        nation: Only this nation, or these: england, wales, scotland or northern-ireland. By default "all".
+        region: Only this region of England, or these. By default, all.
+        district: Only this local authority district, or these. By default, all.
+        boundaries: Your own areas, as a file or a GeoDataFrame. By default, the UK's that the keys refer to.
+        key: The table's column of areas; or with `boundaries`, their field or "COLUMN=FIELD". By default,
+            it is told from the contents.
+        where: For a table with several rows for an area, the values to keep, such as {"Sex": "Male"}.
+        age: With `sex`, adds the layers `life_expectancy` and `annuity` to an index. In whole years.
+        sex: "male" or "female".
+        basis: What those layers are priced on. By default, `pricing_basis()`.
+        hotspots: Add `hotspot`, the clusters of the first layer, as in `find_hotspots`. By default False.
+        title: The map's heading. By default, it is made from the content.
+        sheet: The worksheet of a workbook. By default, the first with a column of areas.
+        rename: New names for a table's columns, by heading. A column named `area` is the key.
+        ignore: Columns of the table to leave out. By default none.
+
+    Returns:
+        An atlas. Its `table` has the values by area, `remarks` says how they were joined, `notes()` lists
+        what did not match, and `summary()` has the counts.
+
+    Example:
+        >>> atlas = geomort.load_atlas({"area": ["E01011264", "E01011265"], "deaths": ["12", "[c]"]})
+        >>> atlas.table["deaths"].dropna().to_dict(), atlas.suppressed().tolist()
+        ({'E01011264': 12.0}, ['E01011265'])
     """
-    store = Store()
-    if source is None or isinstance(source, AreaIndex):
-        atlas = index_atlas([source or load_index()], store, boundaries, column)
-    elif not isinstance(source, pd.DataFrame | Table) and Path(source).is_dir():
-        folders = fit_folders(Path(source)) or [Path(source)]
-        atlas = index_atlas([load_index(folder) for folder in folders], store, boundaries, column)
+    store, priced = Store(), age is not None or sex is not None
+    basis = basis or (pricing_basis() if priced else None)
+    if column in PRICE_TITLES and not priced and _indexes(source, basis, None):
+        raise InputError(f"The {column} layer needs an age and a sex, as in --age 65 --sex male.")
+    if indexes := _indexes(source, basis, column):
+        _refuse("a table, and this is an index", where=where, sheet=sheet, rename=rename, ignore=ignore)
+        atlas = index_atlas(indexes, store, boundaries, None if column in PRICE_TITLES else column, key)
     else:
-        hints: dict[str, list[str]] = {key or "area": AREA_SPELLINGS} | ({column: []} if column else {})
-        atlas = _table_atlas(
-            open_table(with_area_column(source), hints, sheet=sheet), store, boundaries, column, key
+        _refuse("an index or a fit, and this is a table", age=priced)
+        table = open_by_area(
+            source, [key, column, *parse_where(where)], sheet=sheet, rename=rename, ignore=ignore
         )
-    for kind, names in (("region", region), ("district", district)):
-        if names:
-            atlas = atlas.within(kind, [names] if isinstance(names, str) else names)
+        column = column and table.named(column, "to map")
+        key = key or ("area" if "area" in (rename or {}).values() else None)
+        table, chosen = filter_rows(table, where)
+        atlas = table_atlas(join(table, store, boundaries, key, column), column, chosen)
+    atlas = _within(atlas, nation, region, district)
+    if basis and priced:
+        atlas = with_prices(atlas, indexes, age, sex, basis)
+        atlas = atlas.each(lambda life: life.showing(column))
+    if hotspots:
+        from geomort.views.maps.clusters import with_hotspots
+
+        atlas = atlas.each(with_hotspots)
     return replace(atlas, title=title or atlas.title)
 
 
-def index_atlas(
-    indexes: Sequence[AreaIndex], store: Store, boundaries: Boundaries = None, column: str | None = None
+def _indexes(source: MapSource, basis: PricingBasis | None, column: str | None) -> list[AreaIndex]:
+    """None, if the source is a table."""
+    residuals = (column or "").lower() == RESIDUAL.column
+    if source is None:
+        return [basis.ratings.index if basis else load_index()]
+    if isinstance(source, AreaIndex):
+        return [source]
+    if isinstance(source, RiskFit):
+        return [source.to_index()]
+    if isinstance(source, FitRun):
+        return [replace(source.index, table=source.fitted.table) if residuals else source.index]
+    if not isinstance(source, str | PathLike) or not (str(source) in EDITIONS or Path(source).is_dir()):
+        return []
+    indexes = {folder: load_index(folder) for folder in fit_folders(Path(source)) or [Path(source)]}
+    # A fit that was carried down to smaller areas has residuals only for the areas with deaths.
+    return [
+        replace(index, table=load_fit(folder).table) if residuals and "deaths" not in index.table else index
+        for folder, index in indexes.items()
+    ]
+
+
+def _refuse(purpose: str, **given: object) -> None:
+    if flags := [name for name, value in given.items() if value]:
+        raise InputError(f"--{flags[0]} is for {purpose}. Leave it out.")
+
+
+def _within(
+    atlas: Atlas, nation: str | Sequence[str], region: str | Sequence[str], district: str | Sequence[str]
 ) -> Atlas:
-    """Several indexes of the same areas become a switch on one map."""
-    keys = indexes[0].table.index.to_frame()
-    geography, _ = _geography(keys, store, boundaries, "The fit")
-    added = {}
-    if (edition := choose_edition(store)) and geography.level in ("lsoa11", "lsoa21"):
-        added["imd_decile"] = deciles_for(geography.shapes.index, geography.level, store, edition)
-    tables = {index.scope.label: _with_crude(index.table).assign(**added) for index in indexes}
-    first = next(iter(tables.values()))
-    names = [name for name in _FIT_LAYERS if name in first]
-    if column:
-        names = list(dict.fromkeys([_heading(Table(first, "The fit"), column), *names]))
-    credits = [*indexes[0].scope.notes, *([IMD_CREDIT.format(edition)] if added else [])]
-    atlas = assemble(
-        geography, tables, [_layer(name, first[name]) for name in names], "Neighbourhood mortality"
-    )
-    return replace(atlas, credits=[*credits, *atlas.credits], simulated=indexes[0].scope.simulated)
-
-
-def assemble(
-    geography: Geography, tables: Mapping[str, pd.DataFrame], layers: Sequence[Layer], title: str
-) -> Atlas:
-    areas = geography.shapes.index
-    strangers = next(iter(tables.values())).index.difference(areas)
-    aligned = {label: table.reindex(areas) for label, table in tables.items()}
-    atlas = Atlas(geography.shapes, geography.places, aligned, layers, title, geography.credits)
-    if len(atlas.without_value()) == len(areas):
-        raise InputError(
-            f"No area on the map has a value of {layers[0].column}. The keys are {listing(strangers, 3)}."
-        )
-    return replace(atlas, without_boundary=strangers.tolist())
-
-
-def _with_crude(table: pd.DataFrame) -> pd.DataFrame:
-    if "deaths" not in table or "crude" in table:
-        return table
-    return table.assign(crude=table["deaths"] / table["expected"].where(table["expected"] > 0))
-
-
-def _layer(name: str, values: pd.Series) -> Layer:
-    """A user's column takes a known layer's scale only if its values suit it."""
-    known = KNOWN_LAYERS.get(name)
-    if known and pd.api.types.is_numeric_dtype(values):
-        breaks = known.scale.breaks or []
-        if breaks[0] / 2 < values.median() < breaks[-1] * 1.2:
-            return known
-    return Layer(name, name, scales.scale_for(values))
-
-
-def _geography(
-    keys: pd.DataFrame, store: Store, boundaries: Boundaries, source: str
-) -> tuple[Geography, str]:
-    """The boundaries for one of these columns of possible keys, and which column."""
-    if boundaries is not None:
-        return own_geography(boundaries, keys)
-    # The column with most distinct values is the table's own key, and the others are larger areas round it.
-    for column in keys.nunique().sort_values(ascending=False, kind="stable").index:
-        if level := english_level(keys[column], store, source):
-            return english_geography(level, store), column
-    raise InputError(
-        f"{source} is not keyed by English LSOA, MSOA or district. Give its areas with --boundaries."
-    )
-
-
-def _heading(table: Table, name: str) -> str:
-    if (heading := table.find(name)) is None:
-        raise InputError(f"{table.source} has no column {name!r}. It has {listing(table.frame.columns, 20)}.")
-    return heading
-
-
-def _table_atlas(
-    table: Table, store: Store, boundaries: Boundaries, column: str | None, key: str | None
-) -> Atlas:
-    numeric = [name for name in table.frame if _holds_numbers(table, name)]
-    shown = [_heading(table, column)] if column else numeric
-    if key:
-        candidates = [_heading(table, key)]
-    else:
-        candidates = [name for name in table.frame if name not in shown] or list(table.frame)[:1]
-    keys = pd.DataFrame({name: tidy(table.frame[name]) for name in candidates})
-    geography, key = _geography(keys, store, boundaries, table.source)
-    codes = geography.codes(table.text(key))
-    table.refuse(key, codes.duplicated(), "is there twice. Give one row for each area.")
-
-    values = pd.DataFrame(
-        {
-            name: table.numbers(name, blank=True, lenient=name not in shown[:1])
-            for name in numeric
-            if name != key
-        },
-        index=codes.index,
-    )
-    if column and shown[0] not in values:
-        values[shown[0]] = table.text(shown[0], blank=True)
-    names = [name for name in shown if (name != key and not name.endswith(("_lower", "_upper"))) or column]
-    if not names:
-        raise InputError(f"{table.source} has no column of numbers. Choose one of text with --column.")
-    names = sorted(names, key=lambda name: name != "index")[:_MOST_LAYERS]
-    layers = [_layer(name, values[name]) for name in names]
-    title = layers[0].title if len(layers) == 1 or table.source == "the table" else Path(table.source).name
-    atlas = assemble(geography, {"": values.set_axis(pd.Index(codes, name="area"))}, layers, title)
-    return replace(atlas, simulated=table.is_simulated())
-
-
-def _holds_numbers(table: Table, name: str) -> bool:
-    filled = table.frame[name].dropna()
-    sample = Table(filled.iloc[:: 1 + len(filled) // _SAMPLED_ROWS].to_frame(), decimal=table.decimal or ".")
-    numbers = sample.numbers(name, lenient=True)
-    return bool(numbers.notna().sum() > sample.unreadable(name, numbers).sum())
+    nations = list(dict.fromkeys(each.name for name in as_list(nation) for each in chosen_nations(name)))
+    wanted = {
+        "nation": nations if len(nations) < len(NATIONS) else [],
+        "region": region,
+        "district": district,
+    }
+    for kind, names in wanted.items():
+        if names := as_list(names):
+            atlas = atlas.within(kind, names)
+    return atlas

@@ -1,19 +1,24 @@
 // Joins the data, the canvas and the controls.
 geomort.show = function (map, id, opacity) {
-  const { element, unpack } = geomort;
+  const NO_DATA = -1, SUPPRESSED = -2, MOST_RESULTS = 8, { element, unpack } = geomort;
   const data = JSON.parse(document.getElementById(`${id}_data`).textContent);
   const geometry = new geomort.Geometry(data), container = map.getContainer();
   container.classList.add("gm-map");
   container.append(document.getElementById(id).content);
   const part = name => container.querySelector(`.gm-${name}`);
-  const [layerChoice, tableChoice, details, hover] = ["layer", "table", "details", "hover"].map(part);
-  const currentTable = () => data.tables[tableChoice.selectedIndex];
-  const areas = data.codes.map((_, area) => area), districtOf = unpack(data.districtOf);
-  const districts = data.districts.map(name => ({ name, areas: [] }));
-  for (const area of areas) districts[districtOf[area]]?.areas.push(area);
-  const canvas = new geomort.AreaCanvas(geometry, labels());
+  const [layerChoice, viewChoice, details, hover] = ["layer", "table", "details", "hover"].map(part);
+  const layers = () => data.views[viewChoice.selectedIndex], shownLayer = () => layers()[layerChoice.selectedIndex];
+  const [nations, regions, districts] = ["nation", "region", "district"].map(groupsOf);
+  const districtOf = unpack(data.groups.district.of), names = geomort.unpackNames(data.names);
+  const canvas = new geomort.AreaCanvas(geometry, labels()), hatch = canvas.hatch(data.hatchColour);
   const highlight = L.polygon([], { color: "#000", weight: 2.5, fill: false, interactive: false, renderer: L.svg() });
-  let chosen = -1;
+  let chosen = { area: -1 }, finders;
+
+  function groupsOf(kind) {
+    const groups = data.groups[kind].names.map(name => ({ name, kind, areas: [] }));
+    unpack(data.groups[kind].of).forEach((group, area) => groups[group]?.areas.push(area));
+    return groups;
+  }
 
   function labels() {
     const cities = data.cities.map(([name, x, y]) => ({ name, x, y, fromZoom: 0, city: true }));
@@ -24,31 +29,32 @@ geomort.show = function (map, id, opacity) {
     return [...cities, ...middles];
   }
 
-  function valueOf(column, area) {
-    const values = currentTable().values[column];
-    if (!values?.packed) return values?.[area] ?? null;
-    const value = (values.unpacked ??= unpack(values.packed))[area];
-    return value < 0 ? null : value / values.steps;
+  function valueOf(position, area) {
+    const column = data.columns[position];
+    if (!column?.packed) return column?.[area] ?? null;
+    const value = (column.unpacked ??= unpack(column.packed))[area];
+    if (value === column.missing) return null;
+    return column.labels ? column.labels[value] : value / column.steps;
   }
 
-  function formatted(value, { percent }) {
-    if (value === null) return data.noData.label;
+  function formatted(value, { percent, decimals }) {
     if (percent) return `${(100 * value).toFixed(1)}%`;
+    if (decimals !== null) return value.toFixed(decimals);
     const digits = Math.abs(value) >= 1 ? { maximumFractionDigits: 3 } : { maximumSignificantDigits: 4 };
     return value.toLocaleString("en-GB", digits);
   }
 
-  function describe(area, layers) {
+  function describe({ area, postcode }, layers) {
     const rows = [];
     for (const layer of layers) {
-      const ends = ["_lower", "_upper"].map(end => valueOf(layer.column + end, area));
-      const centile = layer.column === "index" ? valueOf("centile", area) : null;
-      rows.push([layer.title, formatted(valueOf(layer.column, area), layer)]);
-      if (!ends.includes(null)) rows.push(["95% interval", ends.map(end => formatted(end, layer)).join(" to ")]);
+      const [value, centile, ...ends] = [layer.values, layer.centile, ...layer.ends].map(at => valueOf(at, area));
+      const absent = valueOf(layer.classes, area) === SUPPRESSED ? "Suppressed" : data.noData.label;
+      rows.push([layer.title, value === null ? absent : formatted(value, layer)]);
+      if (!ends.includes(null)) rows.push([layer.interval, ends.map(end => formatted(end, layer)).join(" to ")]);
       if (centile !== null) rows.push(["Centile (1 is highest)", centile]);
     }
-    const name = data.names[area] || data.codes[area];
-    const where = [data.codes[area], data.districts[districtOf[area]]].filter(text => text && text !== name);
+    const name = names[area] || data.codes[area];
+    const where = [postcode, data.codes[area], districts[districtOf[area]]?.name].filter(text => text && text !== name);
     const cells = rows.map(([label, text]) => element("tr", {}, element("th", {}, label), element("td", {}, text)));
     return [
       element("h2", {}, name),
@@ -57,68 +63,78 @@ geomort.show = function (map, id, opacity) {
     ];
   }
 
-  function choose(area) {
-    chosen = area;
+  function choose(area, postcode) {
+    chosen = { area, postcode };
     details.hidden = area < 0;
     highlight.setLatLngs(area < 0 ? [] : geometry.rings(area).map(ring => ring.map(at => geometry.toLatLng(...at))));
     if (area < 0) return;
     const close = element("button", { ariaLabel: "Close", onclick: () => choose(-1) }, "×");
-    details.replaceChildren(...describe(area, data.layers), close);
+    details.replaceChildren(...describe(chosen, layers()), close);
   }
 
   function showHover({ latlng, containerPoint: { x, y }, originalEvent }) {
     const area = originalEvent.target.closest(".gm-card") ? -1 : geometry.areaAt(latlng);
     hover.hidden = area < 0;
     if (area < 0) return;
-    hover.replaceChildren(...describe(area, [data.layers[layerChoice.selectedIndex]]));
+    hover.replaceChildren(...describe({ area }, [shownLayer()]));
     const beside = (at, size, room) => `${at + 16 + size < room ? at + 16 : at - 16 - size}px`;
     hover.style.left = beside(x, hover.offsetWidth, container.clientWidth);
     hover.style.top = beside(y, hover.offsetHeight, container.clientHeight);
   }
 
   function showLayer() {
-    const layer = data.layers[layerChoice.selectedIndex];
-    const classes = unpack(currentTable().classes[layerChoice.selectedIndex]);
-    const entry = (label, colour) => element("li", {}, element("i", { style: `background: ${colour}` }), label);
+    const layer = shownLayer(), classes = data.codes.map((_, area) => valueOf(layer.classes, area));
+    const entry = (label, fill) => element("li", {}, element("i", { style: `background: ${fill}` }), label);
     const entries = layer.labels.map((label, i) => entry(label, layer.colours[i]));
+    const stripes = `repeating-linear-gradient(135deg, ${data.hatchColour} 0 1.4px, #fff 1.4px 4.2px)`;
+    if (layer.highestFirst) entries.reverse();
+    if (classes.includes(SUPPRESSED)) entries.push(entry("Suppressed", stripes));
+    if (classes.includes(NO_DATA)) entries.push(entry(data.noData.label, data.noData.colour));
     part("legend").replaceChildren(
       element("h2", {}, layer.title),
       element("p", { className: "gm-soft" }, layer.about),
-      element("ul", {}, ...(layer.percent ? entries.reverse() : entries), entry(data.noData.label, data.noData.colour)),
+      element("ul", {}, ...entries),
     );
-    canvas.setColours(area => layer.colours[classes[area]] ?? data.noData.colour);
-    choose(chosen);
+    layers().forEach(({ title }, i) => (layerChoice.options[i].text = title));
+    const fills = { ...layer.colours, [NO_DATA]: data.noData.colour, [SUPPRESSED]: hatch };
+    canvas.setColours(area => fills[classes[area]]);
+    choose(chosen.area, chosen.postcode);
   }
 
   // Fit bounds into the part of the map that the controls leave clear.
   function frame(bounds, maxZoom) {
-    const [panel, legend] = [part("panel"), part("legend")], narrow = panel.offsetWidth > container.clientWidth / 2;
+    const panel = part("panel"), narrow = panel.offsetWidth > container.clientWidth / 2;
+    const below = Math.max(part("legend").offsetHeight, details.offsetHeight);
     const paddingTopLeft = narrow ? [8, panel.offsetHeight + 12] : [panel.offsetWidth + 24, 16];
-    const paddingBottomRight = narrow ? [8, legend.offsetHeight + 40] : [16, 16];
-    map.fitBounds(bounds, { paddingTopLeft, paddingBottomRight, maxZoom, animate: false });
+    map.fitBounds(bounds, { paddingTopLeft, paddingBottomRight: narrow ? [8, below + 40] : [16, 16], maxZoom, animate: false });
   }
 
-  function places() {
-    const visit = (bounds, area = -1) => {
-      frame(bounds, 14);
-      choose(area);
-    };
-    const whole = members => (members.length === 1 ? members[0] : -1);
-    return [
-      ...districts.map(({ name, areas }) => (
-        { name, kind: "district", go: () => visit(geometry.bounds(areas), whole(areas)) })),
-      ...Object.entries(data.postcodeDistricts).map(([name, [south, west, north, east]]) => (
-        { name, kind: "postcode district", go: () => visit(L.latLngBounds([south, west], [north, east]).pad(0.2)) })),
-      ...data.codes.map((code, area) => (
-        { name: data.names[area] || code, code, kind: "area", go: () => visit(geometry.bounds([area]).pad(1), area) })),
-    ];
+  function visit({ name, kind, areas, estimated, centre }) {
+    const postcode = kind === "postcode" ? name + (estimated ? " (area estimated)" : "") : undefined;
+    choose(areas.length === 1 ? areas[0] : -1, postcode);
+    frame(centre?.toBounds(12_000) ?? geometry.bounds(areas).pad(areas.length === 1 ? 0.6 : 0), 15);
+  }
+
+  async function loadFinders() {
+    const cities = data.cities.map(([name, x, y]) => ({ name, kind: "city", areas: [], centre: geometry.toLatLng(x, y) }));
+    const areas = data.codes.map((code, area) => ({ name: names[area] || code, code, kind: "area", areas: [area] }));
+    // Where two kinds of place share a name, as Wales and Leeds each do, the first is enough.
+    const larger = [...nations, ...regions, ...districts, ...cities];
+    const distinct = larger.filter((place, i) => larger.findIndex(({ name }) => name === place.name) === i);
+    const postcodes = data.postcodes && (await geomort.Postcodes.load(data.postcodes));
+    return [text => postcodes?.find(text, MOST_RESULTS) ?? [], geomort.placeFinder([...distinct, ...areas], MOST_RESULTS)];
+  }
+
+  async function find(text) {
+    const places = (await (finders ??= loadFinders())).flatMap(finder => finder(text));
+    return places.slice(0, MOST_RESULTS).map(place => ({ ...place, go: () => visit(place) }));
   }
 
   for (const card of container.querySelectorAll(".gm-card")) {
     L.DomEvent.disableClickPropagation(card).disableScrollPropagation(card);
   }
-  geomort.attachSearch(part("search"), places);
-  layerChoice.onchange = tableChoice.onchange = showLayer;
+  geomort.attachSearch(part("search"), find);
+  layerChoice.onchange = viewChoice.onchange = showLayer;
   container.addEventListener("keydown", ({ key, target }) => {
     if (key === "Escape") choose(-1);
     if (key === "Enter" && target === container) choose(geometry.areaAt(map.getCenter()));
@@ -135,8 +151,9 @@ geomort.show = function (map, id, opacity) {
   canvas.on("painted", () => (container.dataset.painted = performance.now()));
 
   showLayer();
-  frame(geometry.bounds(areas), 18);
+  frame(geometry.bounds(data.codes.map((_, area) => area)), 18);
   map.setMinZoom(Math.max(0, map.getZoom() - 2)).setMaxZoom(Math.max(17, map.getZoom()));
+  frame(geometry.bounds([...geomort.accumulate(unpack(data.focus))]), 18);
   map.addLayer(canvas).addLayer(highlight);
   geomort.map = map;
 };

@@ -18,6 +18,17 @@ geomort.AreaCanvas = L.Canvas.extend({
     if (this._map) this._update();
   },
 
+  // A fill of diagonal stripes on white.
+  hatch(colour) {
+    const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 }).getContext("2d");
+    for (let pixel = 0; pixel < 36; pixel++) {
+      const [x, y] = [pixel % 6, Math.floor(pixel / 6)];
+      tile.fillStyle = (x + y) % 6 < 2 ? colour : "#fff";
+      tile.fillRect(x, y, 1, 1);
+    }
+    return tile.createPattern(tile.canvas, "repeat");
+  },
+
   _updatePaths() {
     const map = this._map, context = this._ctx, zoom = map.getZoom();
     const corner = map.project(this.geometry.toLatLng(0, 0)).subtract(map.getPixelOrigin());

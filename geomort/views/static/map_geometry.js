@@ -1,12 +1,30 @@
 // The areas' outlines, held once as flat arrays on the grid that outline.py defines.
 var geomort = {};
 
-// The reverse of `pack` in payload.py.
-geomort.unpack = function (text) {
-  const bytes = atob(text), values = new Int32Array(bytes.length);
+// The reverses of `pack`, `pack_names` and `compress` in packing.py.
+geomort.unpack = text => geomort.readIntegers(geomort.readBytes(text));
+
+geomort.unpackNames = function ({ shared, rests }) {
+  let name = "";
+  return Array.from(geomort.unpack(shared), (count, i) => (name = name.slice(0, count) + rests[i]));
+};
+
+geomort.decompress = async function (text) {
+  const stream = new Response(geomort.readBytes(text)).body.pipeThrough(new DecompressionStream("deflate"));
+  return geomort.readIntegers(new Uint8Array(await new Response(stream).arrayBuffer()));
+};
+
+geomort.readBytes = function (text) {
+  const letters = atob(text), bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+  return bytes;
+};
+
+geomort.readIntegers = function (bytes) {
+  const values = new Int32Array(bytes.length);
   let count = 0, value = 0, shift = 0;
   for (let i = 0; i < bytes.length; i++) {
-    const byte = bytes.charCodeAt(i);
+    const byte = bytes[i];
     value |= (byte & 127) << shift;
     shift += 7;
     if (byte < 128) {
@@ -17,13 +35,18 @@ geomort.unpack = function (text) {
   return values.subarray(0, count);
 };
 
+// Running totals, in place.
+geomort.accumulate = function (values, stride = 1) {
+  for (let i = stride; i < values.length; i++) values[i] += values[i - stride];
+  return values;
+};
+
+// Where each of a list of runs starts, and where the last one ends.
+geomort.starts = sizes => geomort.accumulate(Int32Array.from([0, ...sizes]));
+
 geomort.Geometry = class {
   constructor(data) {
-    const accumulate = (values, stride = 1) => {
-      for (let i = stride; i < values.length; i++) values[i] += values[i - stride];
-      return values;
-    };
-    const starts = text => Int32Array.from([0, ...accumulate(geomort.unpack(text))]);
+    const { accumulate } = geomort, starts = text => geomort.starts(geomort.unpack(text));
     this.origin = data.origin;
     this.step = data.step;
     this.points = accumulate(geomort.unpack(data.points), 2);

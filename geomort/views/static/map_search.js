@@ -5,21 +5,31 @@ geomort.element = function (tag, properties, ...children) {
   return element;
 };
 
-// A combobox over places, each with a name, a kind, an optional code and a function `go`.
-geomort.attachSearch = function (box, listPlaces) {
-  const MOST_RESULTS = 8, { element } = geomort;
-  const input = box.querySelector("input"), list = box.querySelector("ul");
-  const simplify = text => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
-  let places, found = [], active = 0;
+// Places whose name or code is the text, then has it as whole words, then starts a word with it, then holds it.
+// So Hull is Kingston upon Hull before it is Solihull. Within a rank, earlier places win.
+geomort.placeFinder = function (places, most) {
+  const spaced = text => ` ${text.toLowerCase().replace(/['’]/g, "").replace(/[^\p{L}\p{N}]+/gu, " ").trim()} `;
+  const keys = places.map(({ name, code = "" }) => [spaced(name), spaced(code)]);
+  return function (text) {
+    const words = spaced(text), letters = words.replaceAll(" ", "");
+    const tests = [
+      key => key === words,
+      key => key.includes(words),
+      key => key.includes(words.trimEnd()),
+      key => key.replaceAll(" ", "").includes(letters),
+    ];
+    const found = new Set();
+    for (const test of letters ? tests : []) {
+      for (let i = 0; i < places.length && found.size < most; i++) if (keys[i].some(test)) found.add(places[i]);
+    }
+    return [...found];
+  };
+};
 
-  function find(text) {
-    places ??= listPlaces().map(place => ({ ...place, keys: [place.name, place.code ?? ""].map(simplify) }));
-    // A full postcode finds its district.
-    const wanted = simplify(text).replace(/^([a-z]{1,2}\d[a-z\d]?)\d[a-z]{2}$/, "$1");
-    const tests = [key => key === wanted, key => key.startsWith(wanted), key => key.includes(wanted)];
-    const ranked = tests.flatMap(test => places.filter(place => place.keys.some(test)).slice(0, MOST_RESULTS));
-    return wanted ? [...new Set(ranked)].slice(0, MOST_RESULTS) : [];
-  }
+// A combobox. `find` promises the places for a text, each with a name, a kind and a function `go`.
+geomort.attachSearch = function (box, find) {
+  const { element } = geomort, input = box.querySelector("input"), list = box.querySelector("ul");
+  let searching, found = [], active = 0;
 
   function showResults(open) {
     const options = found.map((place, i) => {
@@ -27,7 +37,8 @@ geomort.attachSearch = function (box, listPlaces) {
       const properties = { id: `gm-result-${i}`, role: "option", ariaSelected: i === active };
       return element("li", { ...properties, onmousedown: () => choose(place) }, element("span", {}, place.name), kind);
     });
-    list.replaceChildren(...(options.length ? options : [element("li", { className: "gm-soft" }, "Nothing found")]));
+    const nothing = element("li", { className: "gm-soft", role: "status" }, "Nothing on this map matches");
+    list.replaceChildren(...(options.length ? options : [nothing]));
     list.hidden = !open;
     input.ariaExpanded = open;
     input.setAttribute("aria-activedescendant", open && options.length ? options[active].id : "");
@@ -40,15 +51,18 @@ geomort.attachSearch = function (box, listPlaces) {
   }
 
   input.oninput = () => {
-    [found, active] = [find(input.value), 0];
-    showResults(input.value.trim() !== "");
+    searching = find(input.value).then(places => {
+      [found, active] = [places, 0];
+      showResults(input.value.trim() !== "");
+    });
   };
   input.onblur = () => showResults(false);
-  input.onkeydown = event => {
+  input.onkeydown = async event => {
     const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (move) event.preventDefault();
+    await searching;
     if (!found.length) return;
     if (move) {
-      event.preventDefault();
       active = (active + move + found.length) % found.length;
       showResults(true);
     } else if (event.key === "Enter") {

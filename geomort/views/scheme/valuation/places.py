@@ -10,7 +10,7 @@ from geomort.views.charts import BLUE, INK, ORANGE, drawing, finish, percent
 from geomort.views.exhibits import Chart, Columns, pounds
 from geomort.views.maps import scales
 from geomort.views.maps.atlas import Atlas, Layer
-from geomort.views.maps.shapes import english_geography
+from geomort.views.maps.shapes import uk_geography
 from geomort.views.report import Section
 from geomort.views.workbook import Figures
 
@@ -37,7 +37,7 @@ _SHARES: Columns = {
 
 
 def scheme_atlas(result: Profile) -> Atlas:
-    geography = english_geography("district", Store())
+    geography = uk_geography("district_2022", Store())
     table = result.districts.assign(pension_share=100 * result.districts["pension_share"]).astype(float)
     table = table.reindex(geography.shapes.index)
     layers = [

@@ -1,3 +1,4 @@
+import html
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -9,6 +10,11 @@ import shapely
 
 import geomort
 from geomort.geography.boundaries import load_boundaries
+from geomort.geography.directory import load_directory
+from geomort.geography.postcodes import from_keys
+from geomort.sources.store import Store
+from geomort.views.maps.output import map_html
+from geomort.views.maps.scales import NARROW_RATIO
 from scripts.browser import CHROMIUM, chromium
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium: apt-get install chromium")
@@ -49,30 +55,64 @@ def opened():
 
 
 @pytest.fixture(scope="module")
-def england(tmp_path_factory):
-    file = tmp_path_factory.mktemp("map") / "england.html"
+def uk(tmp_path_factory):
+    file = tmp_path_factory.mktemp("map") / "uk.html"
     geomort.save_map(geomort.load_atlas(), file)
     return file
 
 
 def inside(area):
-    point = load_boundaries()[[area]].representative_point().to_crs(4326).item()
+    point = load_boundaries("uk")[[area]].representative_point().to_crs(4326).item()
     return [point.y, point.x]
+
+
+def colour_of(value, scale):
+    return [*bytes.fromhex(scale.colours[sum(round(value, 3) >= each for each in scale.breaks)][1:]), 255]
 
 
 def search(page, text):
     page.fill("input[type=search]", text)
+    page.wait_for_selector("#gm-results [role=option]")
     page.keyboard.press("Enter")
+    page.wait_for_selector("#gm-results", state="hidden")
+    return page.input_value("input[type=search]")
 
 
-def test_search_click_hover_and_switch_show_the_indexs_values(opened, england):
+def in_view(page, area):
+    return page.evaluate(
+        "at => geomort.map.getBounds().contains(at) && geomort.map.getZoom() > 9", inside(area)
+    )
+
+
+def test_a_postcode_finds_its_own_area_and_other_searches_their_places(opened, uk):
+    directory = load_directory(Store())
+    typed = from_keys(directory.keys[:: len(directory.keys) // 6])
+    linked = geomort.link_postcodes(typed).table
+    linked = linked[linked["area"].isin(geomort.load_index().table.index)]
+    with opened(uk) as page:
+        for postcode, area in zip(linked["postcode_clean"], linked["area"], strict=True):
+            assert search(page, postcode.lower().replace(" ", "")) == postcode
+            assert area in page.inner_text(".gm-details")
+        for text, name, postcode in [
+            ("LS1 1", "LS1 1", "LS1 1BA"),
+            ("ls11", "LS11", "LS11 5BD"),
+            ("SW1", "SW1", "SW1A 1AA"),
+            ("LS6 1ZZ", "LS6 1", "LS6 1AN"),
+            ("Hull", "Hull", "HU1 2AA"),
+            ("solihull", "Solihull", "B91 3QB"),
+            ("upon hull", "Kingston upon Hull, City of", "HU1 2AA"),
+        ]:
+            assert search(page, text) == name
+            assert in_view(page, geomort.link_postcodes([postcode]).table["area"].item())
+        page.fill("input[type=search]", "ZZ9 9ZZ")
+        assert page.inner_text("#gm-results [role=status]") == "Nothing on this map matches"
+
+
+def test_search_click_hover_and_switch_show_the_indexs_values(opened, uk):
     row, place = geomort.load_index().table.loc[BLACKPOOL], inside(BLACKPOOL)
-    assert england.stat().st_size <= 6e6
-    with opened(england) as page:
-        search(page, "fy1 1ad")
-        assert page.evaluate(
-            "place => geomort.map.getBounds().contains(place) && geomort.map.getZoom() > 11", place
-        )
+    assert uk.stat().st_size <= 7e6
+    with opened(uk) as page:
+        search(page, "FY1")
         at = page.evaluate("place => geomort.map.latLngToContainerPoint(place)", place)
         page.mouse.click(at["x"], at["y"])
         details = page.inner_text(".gm-details")
@@ -85,24 +125,25 @@ def test_search_click_hover_and_switch_show_the_indexs_values(opened, england):
         assert page.evaluate(PIXELS, [*place, 1]) == [0xB2, 0x18, 0x2B, 255]
 
         page.select_option(".gm-layer", "f2")
-        assert "98% to 102%" in page.inner_text(".gm-legend") and "No data" in page.inner_text(".gm-legend")
-        assert page.evaluate(PIXELS, [*place, 1]) == [0xF4, 0xA5, 0x82, 255]
+        assert "98% to 102%" in page.inner_text(".gm-legend")
+        assert page.evaluate(PIXELS, [*place, 1]) == colour_of(row["f2"], NARROW_RATIO)
         page.mouse.move(at["x"] + 1, at["y"])
         assert f"{row['f2']:.1%}" in page.inner_text(".gm-hover")
 
 
-def test_no_sliver_shows_between_areas(opened, england):
-    with opened(england) as page:
+def test_no_sliver_shows_between_areas(opened, uk):
+    with opened(uk) as page:
         for zoom, size in ((7, 60), (10, 300), (14, 300)):
             page.evaluate("zoom => void geomort.map.setView([52.6, -2.1], zoom, { animate: false })", zoom)
             assert min(page.evaluate(PIXELS, [52.6, -2.1, size])[3::4]) >= 250
 
 
-def test_it_works_by_keyboard_alone_at_phone_width(opened, england):
-    with opened(england, width=375) as page:
+def test_it_works_by_keyboard_alone_at_phone_width(opened, uk):
+    with opened(uk, width=375) as page:
         page.keyboard.press("Tab")
         page.keyboard.press("Tab")
         page.keyboard.type("rutland 001")
+        page.wait_for_selector("#gm-results [role=option]")
         page.keyboard.press("ArrowDown")
         page.keyboard.press("Enter")
         assert "Rutland 001B" in page.inner_text(".gm-details")
@@ -129,6 +170,34 @@ def test_a_switch_between_sexes_changes_the_value(opened, cli, tmp_path):
         assert "75.0%" in page.inner_text(".gm-details") and page.is_visible(".gm-simulated")
         page.select_option(".gm-table", "Males, all ages (simulated)")
         assert "125.0%" in page.inner_text(".gm-details")
+
+
+def test_the_reader_switches_between_ages_and_sexes(opened, tmp_path):
+    geomort.save_map(geomort.load_atlas(district="Blackpool", age=62, sex="female"), tmp_path / "map.html")
+    with opened(tmp_path / "map.html") as page:
+        search(page, "FY1 1AD")
+        for age, sex, label in [(62, "female", None), (75, "male", "Man aged 75")]:
+            if label:
+                page.select_option(".gm-table", label)
+            quote = geomort.lookup("FY1 1AD", age=age, sex=sex).iloc[0]
+            shown = page.locator(".gm-details td").all_inner_texts()[:2]
+            assert shown == [f"{quote['life_expectancy']:.2f}", f"{quote['annuity']:.2f}"]
+            assert f"aged {age}" in page.inner_text(".gm-legend")
+
+
+def test_a_suppressed_area_says_so_inside_a_sandboxed_frame(opened, tmp_path):
+    table = {"area": ["W01000001", "W01000002", "W01000003"], "band": ["High", "[c]", "Low"]}
+    framed = html.escape(map_html(geomort.load_atlas(table, district="Anglesey")))
+    frame = (
+        f'<iframe data-painted sandbox="allow-scripts" width="900" height="700" srcdoc="{framed}"></iframe>'
+    )
+    (tmp_path / "page.html").write_text(frame, encoding="utf-8")
+    with opened(tmp_path / "page.html") as page:
+        frame = page.frames[1]
+        frame.fill("input[type=search]", "W01000002")
+        frame.click("#gm-results [role=option]")
+        assert frame.inner_text(".gm-details td") == "Suppressed"
+        assert frame.locator(".gm-legend li").all_inner_texts() == ["Low", "High", "Suppressed", "No data"]
 
 
 def test_hostile_names_appear_as_text_and_added_markers_work(opened, tmp_path):

@@ -11,11 +11,10 @@ from xstatic.pkg import leaflet
 
 from geomort.errors import InputError
 from geomort.views.maps.atlas import Atlas
-from geomort.views.maps.outline import Outline
-from geomort.views.maps.payload import payload
+from geomort.views.maps.page.payload import payload, views_of
 from geomort.views.report import render, static_text
 
-_SCRIPTS = ["map_geometry.js", "map_canvas.js", "map_search.js", "map.js"]
+_SCRIPTS = ["map_geometry.js", "map_canvas.js", "map_postcodes.js", "map_search.js", "map.js"]
 
 
 class _Verbatim(Element):
@@ -32,8 +31,8 @@ class _Verbatim(Element):
 class _Choropleth(MacroElement):
     def __init__(self, atlas: Atlas, *, over_tiles: bool) -> None:
         super().__init__()
-        self._controls = render("map_controls.html", atlas=atlas)
-        self._data = payload(atlas, Outline.of(atlas.shapes))
+        self._controls = render("map_controls.html", atlas=atlas, views=list(views_of(atlas)))
+        self._data = payload(atlas)
         self._opacity = 0.7 if over_tiles else 1
 
     def render(self, **_: Any) -> None:  # type: ignore[override]

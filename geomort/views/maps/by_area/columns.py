@@ -1,0 +1,118 @@
+"""What each column of a table by area holds: figures, their confidence limits, or labels."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from geomort.errors import counted, warn
+from geomort.tables.suppression import is_suppressed
+from geomort.tables.table import Table
+from geomort.tables.text import heading_key, is_blank, tidy
+from geomort.views.maps.naming import words
+
+EXPORTS = {
+    "Fingertips": {"key": "Area Code", "value": "Value", "subject": "Indicator Name", "note": "Value note"},
+    "Nomis": {"key": "GEOGRAPHY_CODE", "value": "OBS_VALUE", "subject": "", "note": "OBS_STATUS_NAME"},
+}
+"""Publishers' long layouts, in which one column has the figures and the other numbers describe them."""
+
+_SAMPLED_ROWS = 500
+_IDENTIFIERS = {"id", "code", "cd", "objectid", "fid", "globalid"}
+_LIMIT_WORDS = {"ci", "cl", "limit", "confidence", "bound", "95"}
+_ENDS = {"lower": ("lower", "lcl", "lci"), "upper": ("upper", "ucl", "uci")}
+_NO_FIGURE = r"(?i)no data|not available|not applicable|missing"
+_WITHHELD = r"(?i)suppress|disclos|confidential"
+
+
+def export_of(table: Table) -> dict[str, str]:
+    """The headings that the table has of a publisher's layout, by their role. Empty for any other table."""
+    headings = {heading_key(heading): heading for heading in table.frame}
+    for name, layout in EXPORTS.items():
+        found = {
+            role: headings[key] for role, each in layout.items() if (key := heading_key(each)) in headings
+        }
+        if {"key", "value"} <= set(found) and ("subject" in found or not layout["subject"]):
+            return found | {"name": name}
+    return {}
+
+
+def holds_numbers(table: Table, name: str) -> bool:
+    """Whether most cells are numbers, leaving aside those that are empty or suppressed."""
+    filled = table.frame[name].dropna()
+    if isinstance(filled.dtype, pd.CategoricalDtype):
+        filled = filled.astype("str")
+    marked = is_suppressed(filled)
+    cells = filled[~marked]
+    sample = Table(cells.iloc[:: 1 + len(cells) // _SAMPLED_ROWS].to_frame(), decimal=table.decimal or ".")
+    numbers = sample.numbers(name, lenient=True)
+    return bool(numbers.notna().sum() > sample.unreadable(name, numbers).sum())
+
+
+def is_identifier(heading: str) -> bool:
+    return bool(_IDENTIFIERS.intersection(words(re.sub(r"\[.*?\]|\(.*?\)", "", heading))[-1:]))
+
+
+def read_figures(table: Table, name: str, *, strict: bool) -> tuple[pd.Series, pd.Series]:
+    """A column's numbers, and where they are suppressed. Other text is refused if `strict`, else missing."""
+    cells = table.frame[name]
+    suppressed = is_suppressed(cells)
+    if not pd.api.types.is_numeric_dtype(cells):
+        cells = tidy(cells)
+        cells = cells.mask(suppressed | cells.str.fullmatch(_NO_FIGURE))
+    cleared = replace(table, frame=table.frame.assign(**{name: cells}))
+    numbers = cleared.numbers(name, blank=True, lenient=not strict)
+    if (unread := cleared.unreadable(name, numbers)).any():
+        warn(
+            f"{table.source}, column {name}: no value is drawn for {counted(unread.sum(), 'cell')} of text, "
+            f"such as {cells[unread].iloc[0]!r}."
+        )
+    if (export := export_of(table)).get("value") == name and "note" in export:
+        suppressed |= numbers.isna() & tidy(table.frame[export["note"]]).str.contains(_WITHHELD)
+    return numbers, suppressed
+
+
+def read_labels(table: Table, name: str) -> tuple[pd.Series, pd.Series]:
+    """A column's labels, and where they are suppressed. C among bands A to H is a band, as is <5 by 5-9."""
+    cells, labels = table.frame[name], tidy(table.frame[name])
+    suppressed = is_suppressed(labels)
+    others = labels[~suppressed].dropna()
+    if others.str.fullmatch("[A-Za-z]").any():
+        suppressed &= ~labels.str.fullmatch("[A-Za-z]")
+    if others.str.match(r"\d+ ?(-|–|to|\+)").any():
+        suppressed &= ~labels.str.contains(r"\d")
+    missing = suppressed | (is_blank(labels) & (labels.str.lower() != "none"))
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        order = tidy(cells.cat.categories.to_series()).dropna().unique()
+        labels = labels.astype(pd.CategoricalDtype(order, cells.cat.ordered))
+    return labels.mask(missing), suppressed
+
+
+def limit_end(heading: str) -> str | None:
+    """The word lower or upper, if the heading is that of a confidence limit."""
+    parts = words(heading)
+    for end, (word, *short) in _ENDS.items():
+        if set(short) & set(parts) or (word in parts and (parts[-1] == word or _LIMIT_WORDS & set(parts))):
+            return end
+    return None
+
+
+def find_limits(table: Table, numeric: Sequence[str]) -> dict[str, dict[str, str]]:
+    """For each column with confidence limits, their headings by end.
+
+    A pair of limits belongs to the column that their headings name, else to the nearest before them, and
+    only if that column's values lie between them. A column's first pair is taken.
+    """
+    figures = [name for name in numeric if not limit_end(name)]
+    lowers, uppers = ([name for name in numeric if limit_end(name) == end] for end in _ENDS)
+    found: dict[str, dict[str, str]] = {}
+    for lower, upper in zip(lowers, uppers, strict=False):
+        named = [name for name in figures if set(words(name)) < set(words(lower))]
+        before = [name for name in reversed(numeric[: numeric.index(lower)]) if name in figures]
+        for name in [*sorted(named, key=len, reverse=True), *before, *figures]:
+            low, value, high = (table.numbers(each, lenient=True) for each in (lower, name, upper))
+            if value.between(low, high)[(low + value + high).notna()].mean() > 0.9:
+                found.setdefault(name, {"lower": lower, "upper": upper})
+                break
+    return found

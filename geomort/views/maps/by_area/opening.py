@@ -1,0 +1,70 @@
+"""Open a table by area, on the worksheet that has the areas."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+
+import pandas as pd
+
+from geomort.errors import InputError, listing, warn
+from geomort.nations import nation_of
+from geomort.risk.inputs import AREA_SPELLINGS
+from geomort.tables.files import FilePath, read_bytes
+from geomort.tables.read import TableSource, open_table
+from geomort.tables.table import Table, heading_keys
+from geomort.tables.text import heading_key
+from geomort.tables.workbook import Workbook, is_workbook
+
+_KEY_SPELLINGS = [*AREA_SPELLINGS, "geography code", "ons area code", "ons code", "mnemonic"]
+_SCANNED_ROWS, _SCANNED_COLUMNS = 100, 12
+
+
+def open_by_area(
+    source: TableSource,
+    headings: Iterable[str | None],
+    *,
+    sheet: str | None,
+    rename: Mapping[str, str] | None,
+    ignore: str | Iterable[str] | None,
+) -> Table:
+    """Every column under a heading of text, and every row under its own label. `headings` find the header."""
+    wanted = [heading for heading in headings if heading]
+    if sheet is None and isinstance(source, str | PathLike):
+        sheet = _sheet_of_areas(source, wanted)
+    hints = {heading: [] for heading in wanted} | {"area": _KEY_SPELLINGS}
+    given = open_table(_with_named_index(source), hints, rename=rename, sheet=sheet, ignore=ignore or ())
+    if given.frame.empty:
+        raise InputError(f"{given.source} has nothing to map: it has no rows, or no columns.")
+    names = {given.named(heading, "to rename"): name for heading, name in (rename or {}).items()}
+    columns = {str(names.get(heading, heading)): given.cells(heading).array for heading in given.headings}
+    if len(columns) < len(given.headings):
+        raise InputError(f"{given.source} would have two columns of one name. Leave one out with --ignore.")
+    numbered = given.frame.index.is_unique and not any(given.frame.index.names)
+    return replace(given, frame=pd.DataFrame(columns, given.frame.index if numbered else None, copy=False))
+
+
+def _with_named_index(source: TableSource) -> TableSource:
+    """A frame may hold its areas in its index, which counts as a column once it has a name."""
+    if not isinstance(source, pd.DataFrame | pd.Series) or source.index.name or source.index.nlevels > 1:
+        return source
+    frame = source.to_frame(source.name or "value") if isinstance(source, pd.Series) else source
+    row_numbers = isinstance(frame.index, pd.RangeIndex) and frame.index.start == 0 and frame.shape[1] > 1
+    return frame if row_numbers or "area" in frame else frame.rename_axis("area")
+
+
+def _sheet_of_areas(path: FilePath, headings: list[str]) -> str | None:
+    """The first sheet with area codes on most rows and the most of these headings, if a workbook has one."""
+    if not is_workbook(content := read_bytes(path)):
+        return None
+    book, merits = Workbook(content, str(path)), {}
+    for name in book.sheet_names:
+        top = pd.DataFrame(book.cells(name)[:_SCANNED_ROWS], dtype="str")
+        coded = top.iloc[:, :_SCANNED_COLUMNS].apply(nation_of).notna().any(axis="columns")
+        if coded.mean() > 0.5:
+            titles = top.iloc[: coded.argmax()].to_numpy().ravel()
+            found = set().union(*map(heading_keys, titles))
+            merits[name] = sum(heading_key(heading) in found for heading in headings)
+    best = [name for name, merit in merits.items() if merit == max(merits.values())]
+    if len(best) > 1:
+        warn(f"{path}: read sheet {best[0]!r} only, not {listing(map(repr, best[1:]))}. Choose with --sheet.")
+    return next(iter(best), None)

@@ -1,0 +1,90 @@
+"""A small picture of the neighbourhood round one area, to set inside a page."""
+
+from functools import cache
+from html import escape
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geomort.errors import InputError
+from geomort.geography.areas import area_table
+from geomort.geography.boundaries import load_boundaries
+from geomort.risk.index import AreaIndex, load_index
+from geomort.views.maps.scales import NO_DATA_COLOUR, RATIO
+
+_WIDTH, _HEIGHT, _KEY_HEIGHT = 360, 260, 34
+_LEAST_METRES = 3000
+_INK = "#1d2733"
+
+
+def locator_svg(area: str, index: AreaIndex | None = None) -> str:
+    """An inline `<svg>` of the areas about `area`, shaded by the index, with that one outlined."""
+    shapes, places, bundled = _neighbourhoods()
+    if area not in shapes.index:
+        raise InputError(f"{area!r} is not the code of a neighbourhood, so it cannot be drawn.")
+    lowest, highest = np.reshape(shapes[area].bounds, (2, 2))
+    metres_a_pixel = max(_LEAST_METRES / _WIDTH, *(2.5 * (highest - lowest) / [_WIDTH, _HEIGHT]))
+    half = metres_a_pixel * np.array([_WIDTH, _HEIGHT]) / 2
+    (west, south), (east, north) = (lowest + highest) / 2 - half, (lowest + highest) / 2 + half
+    near = shapes.iloc[shapes.sindex.query(shapely.box(west, south, east, north), predicate="intersects")]
+    in_pixels = shapely.transform(near.to_numpy(), lambda xy: (xy - [west, north]) * [1, -1] / metres_a_pixel)
+    paths = dict(zip(near.index, map(_path, in_pixels), strict=True))
+    values = _values(places.reindex(near.index), index or bundled)
+    fills = np.array([*RATIO.colours, NO_DATA_COLOUR])[RATIO.classes(values)]
+    shaded = "".join(
+        f'<path d="{path}" fill="{fill}"/>' for path, fill in zip(paths.values(), fills, strict=True)
+    )
+    label = escape(f"Map of {places.at[area, 'name']}, outlined, among its neighbours")
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT + _KEY_HEIGHT}" role="img" '
+        f'aria-label="{label}" font-size="10" fill="{_INK}">'
+        f'<svg width="{_WIDTH}" height="{_HEIGHT}" fill-rule="evenodd" stroke-linejoin="round">'
+        f'<rect width="{_WIDTH}" height="{_HEIGHT}" fill="#e9edf1"/>'
+        f'<g stroke="{_INK}" stroke-opacity=".25" stroke-width=".5">{shaded}</g>'
+        f'<path d="{paths[area]}" fill="none" stroke="#fff" stroke-width="5"/>'
+        f'<path d="{paths[area]}" fill="none" stroke="#000" stroke-width="2.5" data-area="{escape(area)}"/>'
+        f"</svg>{_key()}{_scale_bar(metres_a_pixel)}</svg>"
+    )
+
+
+@cache
+def _neighbourhoods() -> tuple[gpd.GeoSeries, pd.DataFrame, AreaIndex]:
+    """Kept between calls, with the shapes' search tree."""
+    return load_boundaries("uk"), area_table("uk")[["name", "msoa", "district"]], load_index()
+
+
+def _values(places: pd.DataFrame, index: AreaIndex) -> pd.Series:
+    """An index of larger areas shades each neighbourhood by the one that holds it."""
+    values = index.table["index"]
+    return (
+        values.reindex(places.index).fillna(places["msoa"].map(values)).fillna(places["district"].map(values))
+    )
+
+
+def _path(shape: shapely.Geometry) -> str:
+    rings = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(shape)))
+    return "".join("M" + " ".join(map(str, ring[:-1].round(1).ravel().tolist())) + "Z" for ring in rings)
+
+
+def _key() -> str:
+    top, step = _HEIGHT + 6, 28
+    swatches = [
+        f'<rect x="{step * number}" y="{top}" width="{step}" height="10" fill="{colour}"/>'
+        for number, colour in enumerate(RATIO.colours)
+    ]
+    ticks = [
+        f'<text x="{step * number}" y="{top + 22}" text-anchor="middle" font-size="9">{value:.0%}</text>'
+        for number, value in enumerate(RATIO.breaks or [], start=1)
+    ]
+    return "".join(swatches + ticks)
+
+
+def _scale_bar(metres_a_pixel: float) -> str:
+    km = max(km for km in (0.5, 1, 2, 5, 10, 20, 50) if 1000 * km / metres_a_pixel < 95)
+    length, top = 1000 * km / metres_a_pixel, _HEIGHT + 10
+    return (
+        f'<rect x="{_WIDTH - length:.1f}" y="{top}" width="{length:.1f}" height="2"/>'
+        f'<text x="{_WIDTH}" y="{top + 18}" text-anchor="end">{km:g} km</text>'
+    )

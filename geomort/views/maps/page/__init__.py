@@ -1,0 +1,1 @@
+"""The map as one web page that needs no network."""

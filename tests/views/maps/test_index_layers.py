@@ -1,0 +1,56 @@
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+
+import geomort
+from geomort.geography.areas import area_table
+from geomort.sources.store import Store
+
+
+def test_the_imd_is_a_layer_once_it_is_added():
+    with Store().change() as change:
+        change.put("imd_2019", pd.DataFrame({"area": area_table().index, "imd_rank": range(1, 32_845)}))
+    assert geomort.load_atlas("england-2015").summary()["layers"] == [
+        "index",
+        "f1",
+        "f2",
+        "crude",
+        "imd_decile",
+    ]
+
+
+def test_the_library_returns_a_folium_map_that_shows_in_jupyter():
+    assert "<iframe" in geomort.choropleth(district="Rutland")._repr_html_()
+    page = geomort.choropleth(district=["Rutland"], tiles="Esri.WorldGrayCanvas").get_root().render()
+    assert "arcgisonline.com" in page
+
+
+def test_the_price_layers_are_lookups_figures_on_the_same_basis(cli, tmp_path):
+    flags = ["--age", 70, "--sex", "F", "--interest", 0.05]
+    cli("map", "--district", "Blackpool", *flags, "--out", tmp_path / "map.gpkg")
+    basis = geomort.pricing_basis(terms=geomort.AnnuityTerms(interest=0.05))
+    quote = geomort.lookup("FY1 1AD", age=70, sex="female", basis=basis).iloc[0]
+    drawn = gpd.read_file(tmp_path / "map.gpkg").set_index("area").loc[quote["lsoa"]]
+    for name in ("life_expectancy", "annuity"):
+        assert drawn[name] == pytest.approx(quote[name])
+
+
+def test_hot_spots_in_a_fits_residuals_are_where_deaths_were_added():
+    random = np.random.default_rng(1)
+    areas = area_table().query("region == 'North East'")[["latitude", "longitude"]]
+    centre = areas.loc["E01008288"]
+    planted = np.hypot(*((areas - centre) * [1, 0.58]).to_numpy().T).argsort().argsort() < 25
+    areas = areas.assign(expected=100.0, income=random.normal(size=len(areas)))
+    areas["deaths"] = random.poisson(100 * np.exp(0.2 * areas["income"] + 0.4 * planted))
+    fitted = geomort.fit(
+        areas, ["income"], settings=geomort.FitSettings(bandwidth=2, spatial_bandwidth_km=100)
+    )
+    atlas = geomort.load_atlas(fitted, column="residual", hotspots=True)
+    kinds = atlas.table["hotspot"][areas.index]
+    assert [layer.column for layer in atlas.layers[:2]] == ["hotspot", "residual"]
+    assert (kinds[planted] == "hot spot").mean() > 0.7 and (kinds[~planted] == "hot spot").sum() < 10
+    modelled = 100 * fitted.table.at["E01008288", "risk"]
+    assert atlas.table.at["E01008288", "residual"] == pytest.approx(
+        (areas.at["E01008288", "deaths"] - modelled) / modelled**0.5
+    )

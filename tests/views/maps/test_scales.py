@@ -1,0 +1,96 @@
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.colors import to_rgba_array
+
+from geomort.views.maps import scales
+
+
+def test_each_value_falls_in_the_class_that_its_label_names():
+    values = pd.Series([0.5, 0.98, 1.0, 1.02, 1.2, None])
+    labels = [*scales.NARROW_RATIO.labels, "none"]
+    assert [labels[found] for found in scales.NARROW_RATIO.classes(values)] == [
+        "under 90%",
+        "98% to 102%",
+        "98% to 102%",
+        "102% to 105%",
+        "110% or more",
+        "none",
+    ]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        range(1000),
+        [5] * 9,
+        [0] * 90 + [*range(1, 11)],
+        np.linspace(-3, 9),
+        np.linspace(80_000.1, 80_000.9),
+        [f"c{n}" for n in range(30)],
+        [np.nan],
+    ],
+)
+def test_any_column_gets_a_colour_and_a_label_of_its_own_for_each_class(values):
+    values = pd.Series(values)
+    scale = scales.scale_for(values)
+    assert len(set(scale.colours)) == len(set(scale.labels)) > scale.classes(values).max()
+    assert (scale.classes(values) >= 0).tolist() == values.notna().tolist()
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["Low", "Medium", "High", "Very high"],
+        ["Very low risk", "Low risk", "High risk"],
+        ["Worse", "Similar", "Better"],
+        ["Under 5", "5-9", "10-14", "15+"],
+        ["£500 to £999", "£1,000 to £9,999", "£10k or more"],
+        ["Decile 1", "Decile 2", "Decile 10"],
+        ["-5 to -1", "0 to 4", "5 to 9"],
+    ],
+)
+def test_ordered_labels_are_put_in_order_from_light_to_dark(labels):
+    scale = scales.scale_for(pd.Series([*labels[1:], labels[0]][::-1] + labels[1:2]))
+    assert scale.labels == labels == scales.scale_for(pd.Series(labels[::-1])).labels
+    assert (np.diff(to_rgba_array(scale.colours).sum(axis=1)) < 0).all()
+
+
+def test_other_labels_keep_the_order_that_they_came_in():
+    medals = ["Bronze", "Silver", "Gold"]
+    assert scales.scale_for(pd.Series(medals)).labels == medals
+    assert scales.scale_for(pd.Series(pd.Categorical(medals[::-1], medals, ordered=True))).labels == medals
+
+
+@pytest.mark.parametrize(
+    "values", [pd.Series([2, 2, 9], name="Income Decile"), pd.Series(range(1, 11), name="d")]
+)
+def test_deciles_have_ten_classes_labelled_one_to_ten(values):
+    scale = scales.scale_for(values)
+    assert scale.labels == [str(decile) for decile in range(1, 11)]
+    assert (scale.classes(values) + 1).tolist() == values.tolist()
+
+
+# Viénot, Brettel and Mollon's projections of linear RGB for people with no red or no green cones.
+DICHROMATS = [
+    [[0.11238, 0.88762, 0], [0.11238, 0.88762, 0], [0.00401, -0.00401, 1]],
+    [[0.29275, 0.70725, 0], [0.29275, 0.70725, 0], [-0.02234, 0.02234, 1]],
+]
+
+
+def least_difference(colours, sight):
+    """Between any two of the colours, in CIE 1976 units, of which about 2 can just be noticed."""
+    seen = (to_rgba_array(colours)[:, :3] ** 2.2 @ np.transpose(sight)).clip(0, 1)
+    x, y, z = np.cbrt([[0.434, 0.376, 0.19], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]] @ seen.T)
+    lab = np.column_stack([116 * y, 500 * (x - y), 200 * (y - z)])
+    return min(np.linalg.norm(one - other) for one, other in itertools.combinations(lab, 2))
+
+
+@pytest.mark.parametrize("sight", DICHROMATS)
+def test_colour_blind_readers_can_tell_every_class_from_every_other(sight):
+    columns = [range(100), range(1, 11), [f"{name}land" for name in "abcdefghi"]]
+    made = [scales.scale_for(pd.Series(column)) for column in columns]
+    for scale in [scales.RATIO, scales.NARROW_RATIO, scales.DECILES, scales.RESIDUALS, *made]:
+        assert least_difference([*scale.colours, scales.NO_DATA_COLOUR], sight) > 6
