@@ -49,6 +49,8 @@ def shipped(postcodes: pd.DataFrame) -> pd.DataFrame:
 
 def main(folder: str) -> None:
     postcodes = with_estimates(shipped(Packaged(folder).postcodes))
+    # A new postcode with no coordinates may only be waiting for them, so it is left to be not found.
+    postcodes = postcodes[postcodes["estimated"] | ~postcodes["new"]]
     table = pa.table(
         {
             "key": postcodes["key"].to_numpy(),

@@ -14,7 +14,7 @@ from geomort.bundled import bundled_path
 from geomort.errors import InputError
 from geomort.geography.areas import bundled_areas
 from geomort.geography.place_names import exact_key, loose_key
-from geomort.geography.regions import district_changes, spanned
+from geomort.geography.regions import changed_names, district_changes, spanned
 from geomort.nations import NATIONS, REGION_CODES, UNIONS
 
 YEARS = range(2025, 2017, -1)
@@ -136,11 +136,9 @@ def _extents(level: str) -> dict[_Extent, str]:
 
 @cache
 def _names() -> pd.Series:
-    changes = district_changes()
     pairs = [
         (bundled_areas()["district"], bundled_areas()["district_name"]),
-        (changes["old"], changes["old_name"]),
-        (changes["new"], changes["new_name"]),
+        (changed_names().index, changed_names()),
         (_counties()["county"], _counties()["name"]),
         (REGION_CODES.values(), REGION_CODES),
     ]

@@ -13,7 +13,7 @@ from geomort.geography.deprivation import choose_edition, deprivation, nation_de
 from geomort.geography.directory import load_directory
 from geomort.geography.linked import Linked
 from geomort.geography.match import PLACE_COLUMNS, Matcher
-from geomort.geography.regions import GROUP_X, district_table, north_south
+from geomort.geography.regions import GROUP_X, changed_names, north_south
 from geomort.nations import ENGLAND
 from geomort.parallel import in_batches
 from geomort.sources.store import Store
@@ -177,7 +177,7 @@ def beside(given: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
 
 
 def _district_names(areas: pd.DataFrame) -> pd.DataFrame:
-    names = areas.groupby("district")["district_name"].first().combine_first(district_table()["name"])
+    names = areas.groupby("district")["district_name"].first().combine_first(changed_names())
     return names.astype("str").to_frame("name")
 
 

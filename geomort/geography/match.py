@@ -184,9 +184,10 @@ def _certainties(partials: pd.Index, directory: Directory, places: pd.DataFrame)
     """For each district or sector, its `status` and whatever all of its areas agree on."""
     shares = shares_of(partials, directory)
     owner, inside = shares["owner"], rows_at(places, shares["row"].to_numpy())
-    groups = inside.groupby(owner)
-    agreed = groups.nunique(dropna=False) == 1
-    certain = groups.head(1).set_axis(agreed.index).where(agreed).reindex(range(len(partials)))
+    certain = _agreed(inside, owner).reindex(range(len(partials)))
+    # One dead postcode over the border should not lose a sector its nation.
+    homes = shares["weight"] > 0
+    certain["nation"] = _agreed(inside.loc[homes, ["nation"]], owner[homes])["nation"]
     english, placed, listed = (
         certain.index.isin(owners)
         for owners in (owner[inside["nation"] == ENGLAND.name], owner[shares["row"] >= 0], owner)
@@ -194,3 +195,10 @@ def _certainties(partials: pd.Index, directory: Directory, places: pd.DataFrame)
     certain["precision"] = pd.Series("partial", certain.index).where(placed)
     certain["status"] = np.select([english, placed, listed], [_PARTIAL, _OUTSIDE, _NO_PLACE], _NOT_FOUND)
     return certain.set_axis(partials)
+
+
+def _agreed(rows: pd.DataFrame, owner: pd.Series) -> pd.DataFrame:
+    """For each owner, which come in order, the values that all of its rows share."""
+    groups = rows.groupby(owner)
+    agreed = groups.nunique(dropna=False) == 1
+    return groups.head(1).set_axis(agreed.index).where(agreed)

@@ -24,18 +24,22 @@ def areas_within(partials: Iterable[str], store: Store | None = None) -> pd.Data
     distinct = pd.Series(partials, dtype="str").drop_duplicates()
     known = pd.Index(distinct[distinct.str.fullmatch(f"{OUTWARD}( [0-9])?")])
     shares = shares_of(known, load_directory(store or Store()))
-    owner, row, weight = (values.to_numpy() for _, values in shares[shares["row"] >= 0].items())
+    lived_in = shares[(shares["row"] >= 0) & (shares["weight"] > 0)]
+    owner, row, weight = (values.to_numpy() for _, values in lived_in.items())
     return pd.DataFrame({"postcode": known[owner], "area": bundled_areas().index[row], "weight": weight})
 
 
 def shares_of(partials: pd.Index, directory: Directory) -> pd.DataFrame:
-    """`owner`, a position in `partials`; `row`, one in the area table or -1 for no place; and `weight`."""
+    """`owner`, a position in `partials`; `row`, one in the area table or -1 for no place; and `weight`.
+
+    An area that holds only dead postcodes or businesses is there too, with no weight.
+    """
     owner, position = _postcodes_in(partials, directory)
     row, weight = directory.area_rows[position], directory.residents(position)
     for otherwise in (row >= 0, np.ones(len(row))):
         weight = np.where(np.bincount(owner, weight)[owner] > 0, weight, otherwise)
     weight /= np.bincount(owner, weight)[owner]
-    counted = pd.DataFrame({"owner": owner, "row": row, "weight": weight})[weight > 0]
+    counted = pd.DataFrame({"owner": owner, "row": row, "weight": weight})[(weight > 0) | (row >= 0)]
     return counted.groupby(["owner", "row"], as_index=False).sum()
 
 

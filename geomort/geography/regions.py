@@ -1,4 +1,4 @@
-"""England's regions, and which one each local authority district is in."""
+"""England's regions, which one each local authority district is in, and how districts have changed."""
 
 from functools import cache
 
@@ -13,18 +13,16 @@ GROUP_X = "X"
 
 
 @cache
-def district_table() -> pd.DataFrame:
-    """`region` for each English district code, and `name` for those that a merger or recoding has touched."""
-    regions = spanned(pd.read_csv(bundled_path("lookups/district_regions.csv"), encoding="utf-8"))
-    changes = district_changes()
-    names = {**dict(changes[["old", "old_name"]].to_numpy()), **dict(changes[["new", "new_name"]].to_numpy())}
-    return regions[["region"]].assign(name=pd.Series(names))
-
-
-@cache
 def district_changes() -> pd.DataFrame:
     """In order of `year`, each `old` district that became all or part of a `new` one, with their names."""
     return pd.read_csv(bundled_path("lookups/district_changes.csv"), encoding="utf-8")
+
+
+def changed_names() -> pd.Series:
+    """By code, the name of each district that a merger or a new code has touched."""
+    changes = district_changes()
+    names = dict(changes[["old", "old_name"]].to_numpy()) | dict(changes[["new", "new_name"]].to_numpy())
+    return pd.Series(names, dtype="str")
 
 
 def spanned(spans: pd.DataFrame) -> pd.DataFrame:
@@ -39,7 +37,12 @@ def spanned(spans: pd.DataFrame) -> pd.DataFrame:
 
 
 def region_of(districts: pd.Series) -> pd.Series:
-    return districts.map(district_table()["region"]).astype("str")
+    return districts.map(_district_regions()).astype("str")
+
+
+@cache
+def _district_regions() -> pd.Series:
+    return spanned(pd.read_csv(bundled_path("lookups/district_regions.csv"), encoding="utf-8"))["region"]
 
 
 def north_south(regions: pd.Series) -> pd.Series:
