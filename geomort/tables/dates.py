@@ -43,16 +43,14 @@ class DateStyle:
     """A two-digit year gives the last date not after this one. The default is today."""
 
 
-def order_proofs(values: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """The cells that only day-first can read, and those that only month-first can."""
-    text = tidy(values.drop_duplicates()).dropna()
+def order_proofs(values: pd.Series) -> tuple[pd.Series, pd.Series, bool]:
+    """The cells that only day-first can read, those that only month-first can, and whether order matters."""
+    if not (pd.api.types.is_string_dtype(values.dtype) or isinstance(values.dtype, pd.CategoricalDtype)):
+        return values[:0], values[:0], False
+    text = tidy(values.drop_duplicates())
     text = text[text.str.match(r"\d{1,2}[-/. ]\d{1,2}[-/. ]\d\d")]
-    parts = text.str.extract(r"^(\d+)\D(\d+)").astype(int)
-    first, second = parts[0], parts[1]
-    return (
-        text[first.between(13, 31) & second.between(1, 12)],
-        text[second.between(13, 31) & first.between(1, 12)],
-    )
+    day, month = r"(?:1[3-9]|2\d|3[01])\D", r"(?:0?[1-9]|1[0-2])\D"
+    return text[text.str.match(day + month)], text[text.str.match(month + day)], not text.empty
 
 
 def parse_dates(values: pd.Series, style: DateStyle) -> pd.Series:

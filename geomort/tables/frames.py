@@ -11,6 +11,8 @@ from geomort.errors import InputError
 
 Item = TypeVar("Item")
 
+_SAMPLE = 200_000
+
 
 def as_list(given: Item | Iterable[Item] | None) -> list[Item]:
     """A list from any number of things: None is none, and a single name, path or table is one."""
@@ -76,6 +78,16 @@ def native(values: pd.Series) -> pd.Series:
     if pa.types.is_decimal(array.type):
         array = array.cast(pa.string()).cast(pa.float64())
     return from_arrow(pa.table({"values": array}))["values"].set_axis(values.index).rename(values.name)
+
+
+def compacted(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its repetitive columns of text as categories, which take a fraction of the memory."""
+    columns = dict(frame.items())
+    for name, cells in columns.items():
+        if cells.dtype == "str" and cells.iloc[:: len(frame) // _SAMPLE + 1].nunique() < _SAMPLE / 3:
+            coded = pa.chunked_array(pa.array(cells)).dictionary_encode()
+            columns[name] = coded.to_pandas().set_axis(frame.index)
+    return pd.DataFrame(columns, copy=False)
 
 
 def distinct_headings(names: Sequence[str]) -> list[str]:

@@ -242,7 +242,7 @@ class Table:
 
     def _day_first(self, column: str) -> bool:
         """Day first, unless the column proves otherwise or, where it is silent, its neighbours do."""
-        by_day, by_month = order_proofs(self.cells(column))
+        by_day, by_month, matters = order_proofs(self.cells(column))
         if len(by_day) and len(by_month):
             self._fail(
                 column,
@@ -250,7 +250,7 @@ class Table:
                 f"{by_month.iloc[0]!r} has the month first, but {by_day.iloc[0]!r} in row {by_day.index[0]} "
                 "has the day first. Write every date the same way, best as 1950-12-31.",
             )
-        if len(by_day) or len(by_month):
+        if len(by_day) or len(by_month) or not matters:
             return by_month.empty
         proofs = [order_proofs(cells) for _, cells in self._evidence()]
-        return any(len(days) for days, _ in proofs) or not any(len(months) for _, months in proofs)
+        return any(len(days) for days, _, _ in proofs) or not any(len(months) for _, months, _ in proofs)

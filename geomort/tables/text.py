@@ -23,13 +23,15 @@ SEXES = ("male", "female")
 def tidy(values: pd.Series) -> pd.Series:
     """Trimmed text, missing where empty. Full-width and no-break characters become their plain forms."""
     text = values.astype("str")
-    unusual = ~text.fillna("").str.isascii()
+    unusual = ~text.str.isascii() & text.notna()
     if unusual.any():
         plain = text[unusual].str.normalize("NFKC").str.replace(_INVISIBLE, "", regex=True)
         text = text.copy()
         text[unusual] = plain.to_numpy()
-    text = text.str.strip()
-    return text.where(text != "")
+    # A column that is tidy already is shared, not copied.
+    if ((trimmed := text.str.strip()).str.len() < text.str.len()).any():
+        text = trimmed
+    return text.mask(empty) if (empty := text == "").any() else text
 
 
 def plain_text(cell: object) -> str:

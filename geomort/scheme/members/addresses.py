@@ -28,8 +28,7 @@ def read_postcodes(table: Table, reading: Reading) -> pd.Series | None:
     if lines := [column.heading for column in reading.holding("address")]:
         found = pd.Series(index=table.frame.index, dtype="str") if found is None else found
         if (lacking := is_blank(found)).any():
-            addresses = _joined(table.take(lacking.to_numpy().nonzero()[0]), lines, ", ")
-            found = found.mask(lacking, _postcodes_in(addresses))
+            found = found.mask(lacking, _postcodes_in(table.take(lacking.to_numpy().nonzero()[0]), lines))
     return found
 
 
@@ -42,9 +41,15 @@ def _joined(table: Table, headings: list[str], separator: str) -> pd.Series:
     return joined.where(joined != "")
 
 
-def _postcodes_in(addresses: pd.Series) -> pd.Series:
-    def extract(pattern: str) -> pd.Series:
-        matches = pc.extract_regex(pa.array(addresses), pattern)
-        return pd.Series(pd.array(pc.struct_field(matches, "postcode"), dtype="str"), addresses.index)
+def _postcodes_in(table: Table, lines: list[str]) -> pd.Series:
+    """The last whole postcode that ends a line, else half of one that ends the address."""
+    addresses = _joined(table, lines, ", ")
+    found = _extract(addresses, _HALF_AT_END).mask(addresses.str.contains(_DWELLING))
+    for line in lines:
+        found = _extract(tidy(table.cells(line)), WHOLE_AT_END).fillna(found)
+    return found
 
-    return extract(WHOLE_AT_END).fillna(extract(_HALF_AT_END).mask(addresses.str.contains(_DWELLING)))
+
+def _extract(texts: pd.Series, pattern: str) -> pd.Series:
+    matches = pc.extract_regex(pa.array(texts), pattern)
+    return pd.Series(pd.array(pc.struct_field(matches, "postcode"), dtype="str"), texts.index)

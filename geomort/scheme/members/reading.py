@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from geomort.errors import InputError, listing, warn
 from geomort.scheme.members.amounts import caution_about_size
@@ -17,7 +19,7 @@ from geomort.scheme.members.dates import years_between as years_between
 from geomort.scheme.members.roles import Reading
 from geomort.scheme.members.rows import Rows
 from geomort.scheme.members.statuses import warn_of_unknown_types
-from geomort.tables.frames import as_list
+from geomort.tables.frames import as_list, compacted
 from geomort.tables.read import TableSource, open_table
 from geomort.tables.table import Spellings, Table
 
@@ -38,6 +40,8 @@ SPELLINGS = {
     "escalation": [],
 }
 """The columns that a caller may ask for, with the commonest other headings, which help to find the header."""
+
+_COMPACT_FROM_ROWS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -141,7 +145,11 @@ def open_members(
 ) -> Table:
     """The file as given. `others` are the headings of another kind of table that it may turn out to be."""
     spellings = {**SPELLINGS, **(others or {})}
-    return open_table(source, spellings, rename=rename, sheet=sheet, is_heading=is_member_heading)
+    table = open_table(source, spellings, rename=rename, sheet=sheet, is_heading=is_member_heading)
+    if isinstance(source, str | PathLike) and len(table) >= _COMPACT_FROM_ROWS:
+        table = replace(table, frame=compacted(table.frame))
+        pa.default_memory_pool().release_unused()
+    return table
 
 
 def is_member_file(table: Table, rename: Mapping[str, str] | None = None) -> bool:

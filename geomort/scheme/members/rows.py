@@ -10,6 +10,7 @@ from geomort.errors import counted, listing
 from geomort.scheme.members import statuses
 from geomort.scheme.members.addresses import read_postcodes
 from geomort.scheme.members.amounts import Amounts
+from geomort.scheme.members.columns.clues import TOTAL_LABEL
 from geomort.scheme.members.columns.proposal import second_headings
 from geomort.scheme.members.dates import read_dates, settle_centuries, years_between
 from geomort.scheme.members.roles import DEFERRED_RETIRE_AT, Reading
@@ -17,7 +18,7 @@ from geomort.tables.table import Table
 from geomort.tables.text import SEXES, by_distinct, parse_sexes, tidy
 
 _DATES = ("date_of_birth", "date_of_retirement", "date_of_death", "spouse_date_of_birth", "guarantee_end")
-_TOTAL = re.compile(r"\b(sub.?)?totals?\b|^(sum|average|mean|count)\b", re.I)
+_TOTAL = re.compile(TOTAL_LABEL, re.I)
 _MOST_TOTALS = 500
 
 

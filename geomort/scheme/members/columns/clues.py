@@ -11,19 +11,24 @@ import pandas as pd
 from geomort.errors import InputError
 from geomort.scheme.members.columns.words import heading_words, ideas_of
 from geomort.scheme.members.dates import NO_DATE, read_dates
-from geomort.scheme.members.statuses import NO, YES
+from geomort.scheme.members.statuses import NO, UNSURE, YES
 from geomort.tables.dates import DateStyle, parse_dates
 from geomort.tables.table import Table
 from geomort.tables.text import heading_key, plain_text
+
+TOTAL_LABEL = r"\s*((\w+ |sub.?)?totals?\b|(sum|average|mean|count):?$)"
 
 _SAMPLE_ROWS = 1000
 _FROM_EACH_COLUMN = 30
 _NEUTRAL = {"filler", "member", "current", "scheme", "plan"}
 _LIKE_A_DATE = re.compile(
-    r"\d{1,4}[-/. ]\w+[-/. ]\d{2,4}.*|\d*\w*\W*[a-z]{3}.*\d\d|\d{4,5}(\.\d*)?|\d{8}(\.0)?"
+    r"\d{1,4}[-/. ]\w+[-/. ]\d{2,4}.*|\d*\W*[a-z]{2}.*\d\d|\d{4,5}(\.\d*)?|(18|19|20)\d{6}(\.0)?"
 )
+_SERIAL = re.compile(r"\d{4,5}(\.\d*)?")
+_RECENT_SERIAL = re.compile(r"(3[2-9]|4[0-9])\d{3}(\.0)?")
 _NUMBER = re.compile(r"[-+(]?(£|gbp)? ?[-+]?\d[\d,. ']*(e[-+]?\d+)? ?(£|%|gbp)?\)?")
 _MOST = 0.6
+_MOST_TOTALS = 0.34
 
 
 def sample_of(table: Table) -> Table:
@@ -32,7 +37,10 @@ def sample_of(table: Table) -> Table:
     if len(table) > _SAMPLE_ROWS:
         filled = (np.flatnonzero(cells.notna()) for _, cells in table.frame.items())
         rows += [_spaced(some, _FROM_EACH_COLUMN) for some in filled if len(some) < len(table) / 10]
-    return table.take(np.unique(np.concatenate(rows)))
+    sample = table.take(np.unique(np.concatenate(rows)))
+    labels = [cells.astype("str").str.match(TOTAL_LABEL, case=False) for _, cells in sample.frame.items()]
+    totals = np.logical_or.reduce([np.zeros(len(sample), bool), *labels])
+    return sample if totals.mean() > _MOST_TOTALS else sample.take(np.flatnonzero(~totals))
 
 
 def _spaced(rows: np.ndarray, count: int) -> np.ndarray:
@@ -49,6 +57,7 @@ class Clue:
         cells = sample.cells(heading)
         self._shown = [plain_text(cell) for cell in cells.astype(object).where(cells.notna(), "")]
         self.texts = [text.lower() for text in self._shown]
+        self._dates: dict[str, np.ndarray] = {}
         self.counts = Counter(filter(None, self.texts))
 
     def says(self, *ideas: str) -> bool:
@@ -86,20 +95,25 @@ class Clue:
 
     @cached_property
     def is_flag(self) -> bool:
-        return bool(self.counts) and all(text in YES or text in NO for text in self.counts)
+        return bool(self.counts) and self.counts.keys() <= YES | NO | UNSURE
 
     @cached_property
     def is_dates(self) -> bool:
-        """A plain number counts as a spreadsheet's date only under a heading that speaks of one."""
         texts = [text for text in self.counts if not NO_DATE.fullmatch(text) and text not in NO][:40]
         likely = [text for text in texts if _LIKE_A_DATE.fullmatch(text)]
-        event = self.says("date", "birth", "death", "retire", "start", "exit", "leave", "guarantee")
-        amount = self.says("pension", "amount", "instalment", "wealth", "id", "part")
-        if not event or (amount and (self.says("at", "on", "dol") or not self.says("date", "start", "exit"))):
-            likely = [text for text in likely if not _NUMBER.fullmatch(text) or text.count(".") > 1]
+        if not self._may_hold_serial_dates(texts):
+            likely = [text for text in likely if not _SERIAL.fullmatch(text)]
         if len(likely) < max(_MOST * len(texts), 1):
             return False
         return bool(parse_dates(pd.Series(likely), DateStyle()).notna().sum() >= _MOST * len(texts))
+
+    def _may_hold_serial_dates(self, texts: list[str]) -> bool:
+        """A spreadsheet's dates are plain numbers, so they need a heading that speaks of a date."""
+        if self.says_only("unknown", "digits"):
+            return all(_RECENT_SERIAL.fullmatch(text) for text in texts)
+        if self.says("pension", "amount", "instalment", "wealth", "id", "part"):
+            return self.says("date", "start", "exit") and not self.says("at", "on", "dol")
+        return self.says("date", "birth", "death", "retire", "start", "exit", "leave", "guarantee")
 
     @property
     def could_be_dates(self) -> bool:
@@ -122,7 +136,11 @@ class Clue:
 
     def dates(self, role: str = "date_of_exit") -> np.ndarray:
         """As they would be read in this role. Dates in two orders are refused only if the column is used."""
-        try:
-            return read_dates(self.sample, self.heading, role).values.to_numpy("datetime64[D]")
-        except InputError:
-            return np.full(len(self.texts), np.datetime64("NaT", "D"))
+        if role not in self._dates:
+            try:
+                self._dates[role] = read_dates(self.sample, self.heading, role).values.to_numpy(
+                    "datetime64[D]"
+                )
+            except InputError:
+                self._dates[role] = np.full(len(self.texts), np.datetime64("NaT", "D"))
+        return self._dates[role]

@@ -1,5 +1,7 @@
 """The columns that date a member's birth, retirement, death and leaving."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from geomort.scheme.members.statuses import has_left, is_dead, kind_of, left_ser
 _NOT_THE_EVENT = ("notice", "upkeep", "wealth", "measure", "reason", "flag", "type", "gmp", "increase")
 _YOUNGEST_USUAL_RETIREMENT = 48
 _NEARLY_ALL = 0.9
+_MONTH = np.timedelta64(31, "D")
 _LEFT_SERVICE = "leaving service, which is not leaving the scheme"
 
 
@@ -58,6 +61,19 @@ def _at_retiring_ages(draft: Draft, clue: Clue) -> bool:
     return len(ages) > 0 and np.quantile(ages, 0.25) >= _YOUNGEST_USUAL_RETIREMENT
 
 
+def find_unnamed_births(draft: Draft) -> None:
+    """A heading that says nothing will do, if its dates make nearly all retire at the usual ages."""
+    if draft.holding("date_of_birth") or "date_of_birth" in draft.doubted:
+        return
+    retired = draft.dates("date_of_retirement")
+    unnamed = [clue for clue in draft.own if clue.says_only("unknown", "digits", "date") and clue.is_dates]
+    ages = [(retired - clue.dates("date_of_birth"))[~np.isnat(retired)] / YEAR for clue in unnamed]
+    usual = [
+        len(age) and ((age > _YOUNGEST_USUAL_RETIREMENT) & (age < 95)).mean() > _NEARLY_ALL for age in ages
+    ]
+    draft.choose("date_of_birth", list(itertools.compress(unnamed, usual)))
+
+
 def find_guarantees(draft: Draft) -> None:
     named = [clue for clue in draft.own if clue.says("guarantee") and not clue.says("start", "from", "gmp")]
     draft.choose("guarantee_end", [clue for clue in named if clue.is_dates])
@@ -102,32 +118,41 @@ def find_exits(draft: Draft) -> None:
 
 def _judge_exit(draft: Draft, clue: Clue) -> None:
     """A pension that began after the date shows that its member had only left service."""
-    dates, retired = clue.dates(), draft.dates("date_of_retirement")
-    explained = _given_reason(draft) | (dates == draft.dates("date_of_death"))
-    dated = ~np.isnat(dates) & ~explained
-    still_in = dated & (_is_deferred(draft) | (dates <= retired + YEAR / 12))
+    dates, retired, deferred = clue.dates(), draft.dates("date_of_retirement"), _is_deferred(draft)
+    explained = _given_reason(draft) & ~np.isnat(dates)
+    dated = ~np.isnat(dates) & ~explained & (dates != draft.dates("date_of_death"))
+    still_in = dated & (deferred | (dates <= retired + _MONTH))
     gone = dated & ~still_in & ~np.isnat(retired)
-    heap = commonest_heap(pd.Series(dates))
-    closing = heap is not None and heap == np.nanmax(dates) and (dates == heap).mean() > 0.25
+    paid_later = dated & ~deferred & (dates < retired) & (retired <= np.datetime64("today"))
     plain = clue.heading == "date_of_exit" or clue.says("pension", "instalment", "liability")
-    marked = bool(draft.holding("dead", "alive", "exit_reason", "date_of_death", "type"))
 
-    if closing and marked and clue.heading != "date_of_exit":
-        draft.take(clue, "status_date", note=f"{heap:%d/%m/%Y} is taken as the day of the extract")
-    elif not dated.any() or (plain and still_in.mean() <= 0.5):
+    if (closing := _closing_date(dates)) and clue.heading != "date_of_exit":
+        if draft.holding("dead", "alive", "exit_reason", "date_of_death", "type"):
+            draft.take(clue, "status_date", note=f"{closing:%d/%m/%Y} is taken as the day of the extract")
+        else:
+            draft.doubt(
+                clue, f"has {closing:%d/%m/%Y} on many rows, like the day of an extract", "date_of_exit"
+            )
+    elif not dated.any() or (plain and paid_later.sum() < max(3, dated.sum() / 2)):
         draft.take(clue, "date_of_exit")
     elif not plain and still_in.sum() >= _NEARLY_ALL * dated.sum() and (clue.says("leave") or not gone.any()):
-        if (_given_reason(draft) & ~np.isnat(dates)).any():
+        if explained.any():
             draft.take(clue, "status_date")
         else:
             draft.leave(clue, _LEFT_SERVICE)
-    elif not still_in.any() and not closing and (gone.any() or _reads_as_exits(draft, clue, dated)):
+    elif not still_in.any() and (gone.any() or _reads_as_exits(draft, clue, dated)):
         draft.take(clue, "date_of_exit")
     elif not plain and not gone.any() and _reads_as_service(draft, clue, dated):
         draft.leave(clue, _LEFT_SERVICE)
     else:
         why = "could be when members left service, or when they left the scheme and its pensions ended"
         draft.doubt(clue, why, "date_of_exit")
+
+
+def _closing_date(dates: np.ndarray) -> pd.Timestamp | None:
+    """A study's extract may end the record of everyone still there on the day that it was made."""
+    heap = commonest_heap(pd.Series(dates))
+    return heap if heap is not None and heap == np.nanmax(dates) and (dates == heap).mean() > 0.25 else None
 
 
 def _reads_as_exits(draft: Draft, clue: Clue, dated: np.ndarray) -> bool:

@@ -9,7 +9,7 @@ from geomort.scheme.members.statuses import TITLES, is_dead, is_known_status, ki
 
 _SEX = re.compile(r"m|f|(fe)?male|(wo)?man")
 _OTHER_CODING = re.compile(r"1\W*(f|w)|2\W*m|(female|\bf)\s*[=:]\s*1|\b(male|m)\s*[=:]\s*2", re.I)
-_TELLING_STATUS = re.compile(r"pensioner|deferred|in payment|deceased|^(alive|dead)$")
+_TELLING_STATUS = re.compile(r"pensioner|deferred|preserved|in payment|deceased|^(alive|dead|pen|def)$")
 _LEAVER = re.compile(r"left|leaver|withdrawn|inactive|terminated|closed|ended|stopped")
 _ABOUT_A_MEMBER = ("type", "status", "category", "pension", "amount", "retire", "death", "alive", "code")
 _LONGEST_CODE = 3

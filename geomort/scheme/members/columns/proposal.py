@@ -72,6 +72,7 @@ def propose(table: Table, request: Request) -> Reading:
     people.find_sexes(draft)
     events.find_deaths(draft)
     events.find_retirements(draft)
+    events.find_unnamed_births(draft)
     events.find_guarantees(draft)
     events.find_reasons(draft)
     people.find_flags(draft)

@@ -158,10 +158,14 @@ def ideas_of(word: str) -> frozenset[str]:
     return _IDEAS.get(word) or frozenset(["digits" if word.isdigit() else "unknown"])
 
 
+@functools.lru_cache(maxsize=4096)
 def is_member_heading(heading: str) -> bool:
     """Whether it names a column that few tables but a member file have. It serves to find the header."""
-    words = heading_words(heading[: 2 * _LONGEST_WORD])
-    ideas = frozenset().union(*map(ideas_of, words))
+    if len(heading) > _LONGEST_WORD or not re.search(
+        "b.?rth|born|dob|sex|gender|post|pen|annuit", heading, re.I
+    ):
+        return False
+    ideas = frozenset().union(*map(ideas_of, heading_words(heading)))
     return "unknown" not in ideas and bool(ideas & {"birth", "sex", "postcode", "pension"})
 
 
@@ -184,7 +188,8 @@ def _known_words(letters: str) -> tuple[str, ...]:
         for cut in range(len(letters) - 2, 1, -1)
         if letters[:cut] in _IDEAS and (rest := _known_words(letters[cut:]))
     ]
-    return min(ways, key=len, default=())
+    # "membersex" is member and sex, not members and ex.
+    return min(ways, key=lambda words: (len(words), -min(map(len, words))), default=())
 
 
 def _respelt(word: str) -> str:
