@@ -52,8 +52,8 @@ def where_dead(dead, living):
 
 HEADINGS = {
     "id": "Member No|MEMBERREF|Policy Number|Membership #|Unique ID",
-    "sex": "Gender|M/F|SEXCD|Member's sex|Sex (M/F)|Q7",
-    "date_of_birth": "D.O.B.|BirthDt|DATEOFBIRTH|Born|MemberDoB|Date of Birth (dd/mm/yyyy)|dt_birth|BRTH_DTE",
+    "sex": "Gender|M/F|SEXCD|MEMBERSEX|Sex (M/F)|Q7",
+    "date_of_birth": "D.O.B.|BirthDt|DATEOFBIRTH|Born|MemberDoB|Date of Birth (dd/mm/yyyy)|dt_birth|D1",
     "date_of_retirement": "DOR|Date pension commenced|RetDate|Pension Start|Retired on|Commencement date|"
     "Date of first payment|Retirment date|Annuity start date",
     "date_of_death": "DeathDt|date_deceased|Deceased|D.O.D|DTH_DT|Died on|Date of death (if any)|Member DOD",
@@ -294,7 +294,7 @@ def test_a_doubtful_column_may_be_ignored_and_is_still_accounted_for():
         (extract("pension", **{"Pension (£m)": PENSION / 1e6}), "unclear unit"),
         (extract(date_of_death=DIED.fillna("05/04/2012")), "too many rows"),
         (extract(**{"Exit date": LEFT_SERVICE.where(GMP > 600, SOME_LATE_DATES)}), "left service, or"),
-        (extract("date_of_birth", When=CLEAN["date_of_birth"]), '"When=date_of_birth"'),
+        (extract("date_of_birth", When=LEFT_SERVICE), '"When=date_of_birth"'),
     ],
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(frame, cause):
