@@ -1,4 +1,4 @@
-"""Rebuild the England index, its age gradient and the base table: python -m scripts.build_index"""
+"""Rebuild the england-2015 index and its age gradient: python -m scripts.build_index"""
 
 from dataclasses import replace
 
@@ -8,10 +8,9 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import minimize
 
 import geomort
-from geomort.life.graduation import graduate
+from geomort.life.table import AGES
 from geomort.pricing import gradient
-from geomort.risk.index import BUNDLED_FOLDER
-from geomort.sources.national import mortality
+from geomort.risk.index import EDITIONS, ENGLAND_2015
 from geomort.tables.text import SEXES
 from scripts import england
 from scripts.runner import ROOT
@@ -26,8 +25,8 @@ COVARIATES = [
     "crime",
     "care_beds",
 ]
-GRADIENT_YEARS, BASE_YEARS = (2013, 2018), (2016, 2018)
-BASIS = geomort.Basis(
+GRADIENT_YEARS = (2013, 2018)
+SCOPE = geomort.FitScope(
     years=(2013, 2015),
     notes=(
         "The index rests on observed deaths of 2013-15 in 6,791 MSOAs, of all ages and both sexes. It is "
@@ -52,7 +51,7 @@ def build_index() -> geomort.AreaIndex:
     table = fitted.predict(england.lsoas())
     table[_SCALED] /= np.average(table["index"], weights=england.lsoas()["weight"])
     table["crude"] = england.lsoas()["msoa"].map(fitted.table["deaths"] / fitted.table["expected"]).round(2)
-    index = fitted.to_index(predicted=table.round(4), basis=BASIS)
+    index = fitted.to_index(predicted=table.round(4), basis=SCOPE)
     return replace(index, model=index.model | {"deviance": fitted.diagnostics.deviance})
 
 
@@ -70,33 +69,24 @@ def calibrate(index: pd.Series, sex: str) -> pd.DataFrame:
     ages, residents = np.append(np.arange(_OPEN_AGE), _MEAN_AGE_IN_OPEN_BAND), in_decile @ people
 
     def curve(values: np.ndarray) -> PchipInterpolator:
-        return PchipInterpolator([*_KNOTS, _NO_GRADIENT_FROM, mortality.AGES[-1]], [*values, 0, 0])
+        return PchipInterpolator([*_KNOTS, _NO_GRADIENT_FROM, AGES[-1]], [*values, 0, 0])
 
     def loss(values: np.ndarray) -> float:
         expected = exposure * (in_decile @ (people * np.exp(np.outer(logs, curve(values)(ages))))) / residents
         return -float(np.sum(deaths * np.log(expected / expected.sum(axis=0)))) / 1000
 
     best = minimize(loss, np.ones(len(_KNOTS)), bounds=[(0, 5)] * len(_KNOTS), options={"ftol": 1e-13})
-    power = curve(best.x)(mortality.AGES).clip(0).round(4)
-    weights = people[:, np.minimum(mortality.AGES, _OPEN_AGE)]
+    power = curve(best.x)(AGES).clip(0).round(4)
+    weights = people[:, np.minimum(AGES, _OPEN_AGE)]
     average = np.average(np.exp(np.outer(logs, power)), axis=0, weights=weights)
-    return pd.DataFrame({"sex": sex, "age": mortality.AGES, "power": power, "average": average.round(5)})
-
-
-def base_table(sex: str) -> pd.DataFrame:
-    counts = england.decile_counts(sex, BASE_YEARS)
-    totals = counts[counts["age"] < _OPEN_AGE].groupby("age").sum(numeric_only=True)
-    qx = graduate(totals["deaths"], totals["population"])
-    return pd.DataFrame({"sex": sex, "age": qx.index, "qx": qx.round(7)})
+    return pd.DataFrame({"sex": sex, "age": AGES, "power": power, "average": average.round(5)})
 
 
 def main() -> None:
-    index = build_index()
-    index.save(ROOT / BUNDLED_FOLDER)
-    pd.concat(calibrate(index.table["index"], sex) for sex in SEXES).to_csv(
-        ROOT / gradient.BUNDLED_FILE, index=False
-    )
-    pd.concat(map(base_table, SEXES)).to_csv(ROOT / mortality.BUNDLED_FILE, index=False, float_format="%.7f")
+    index, edition = build_index(), EDITIONS[ENGLAND_2015]
+    index.save(ROOT / edition.folder)
+    powers = pd.concat(calibrate(index.table["index"], sex) for sex in SEXES)
+    powers.to_csv(ROOT / edition.gradient_file, index=False)
 
 
 if __name__ == "__main__":

@@ -1,20 +1,30 @@
 """geomort lookup"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from geomort.cli import options
 from geomort.cli.basis import BasisFlags, with_basis
-from geomort.cli.console import note, show
+from geomort.cli.console import note, note_written, show
 
 
 @with_basis()
 def lookup_command(
-    postcodes: Annotated[list[str], typer.Argument(help='Postcodes, each in quotes: "SW1A 1AA".')],
+    postcodes: Annotated[
+        list[str],
+        typer.Argument(metavar="POSTCODES...", help='Whole or partial, each in quotes: "SW1A 1AA" "LS1 5".'),
+    ],
     age: options.Age = None,
     sex: options.Sex = None,
     imd: options.ImdEdition = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Also write the rows as CSV, Excel or Parquet, with their basis beside them."
+        ),
+    ] = None,
     as_json: options.Json = False,
     *,
     basis: BasisFlags,
@@ -42,3 +52,7 @@ def lookup_command(
     )
     for line in linked.notes():
         note(line)
+    if out:
+        from geomort.views.results import write_with_basis
+
+        note_written(write_with_basis(quotes, out, basis.record(loaded)))

@@ -1,4 +1,4 @@
-"""How an index turns into a relative risk at each age: index^λ, rescaled to average 1."""
+"""How an index turns into a relative risk at each age: index^λ, tilted, and rescaled to average 1."""
 
 from dataclasses import dataclass, field
 
@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 
 from geomort.bundled import bundled_path
-from geomort.life.mortality import AGES
-from geomort.life.table import qx_from_hazard, survival
-from geomort.risk.index import AreaIndex
+from geomort.life.table import AGES, qx_from_hazard, survival
+from geomort.risk.index import EDITIONS, ENGLAND_2015, load_index
+from geomort.sources.national.editions import RELEASED_TABLE
 from geomort.sources.national.mortality import load_mortality
 from geomort.tables.text import SEXES
 
-BUNDLED_FILE = "lookups/gradient.csv"
-_TAIL = 0.005
 _WIDEST_FLAT_BAND = 20
 _AVERAGED_QUANTILES = (np.arange(2000) + 0.5) / 2000
 
@@ -39,8 +37,8 @@ class Gradient:
         ages = np.minimum(ages, AGES[-1])
         logs = np.log(np.clip(index, *self.bounds)) * self.powers[sex][ages]
         if tilts is not None:
-            for number, effect in enumerate(self.tilt_effects.get(sex, ())):
-                logs = logs + tilts[..., number] * effect[ages]
+            for tilt, effect in zip(np.moveaxis(tilts, -1, 0), self.tilt_effects.get(sex, ()), strict=False):
+                logs = logs + tilt * effect[ages]
         return np.where(np.isnan(index), 1.0, np.exp(logs) / self.averages[sex][ages])
 
 
@@ -52,38 +50,55 @@ def tilts_of(rated: pd.DataFrame) -> np.ndarray:
     return rated.filter(regex="^tilt_").fillna(0).to_numpy(float)
 
 
-def index_bounds(index: pd.Series) -> tuple[float, float]:
-    lowest, highest = index.quantile([_TAIL, 1 - _TAIL])
+def index_bounds(index: pd.Series, tail: float = EDITIONS[ENGLAND_2015].tail) -> tuple[float, float]:
+    lowest, highest = index.quantile([tail, 1 - tail])
     return float(lowest), float(highest)
 
 
-def bundled_gradient(index: AreaIndex) -> Gradient:
-    """The gradient that was calibrated with the bundled index."""
-    return Gradient(_bundled("power"), _bundled("average"), index_bounds(index.table["index"]))
+def bundled_gradient(name: str, index: pd.Series) -> Gradient:
+    """The gradient that was calibrated with a bundled edition, given that edition's whole `index`."""
+    edition = EDITIONS[name]
+    table = pd.read_csv(bundled_path(edition.gradient_file))
+    rows = {sex: table[table["sex"] == sex] for sex in SEXES}
+    return Gradient(
+        {sex: rows[sex]["power"].to_numpy() for sex in SEXES},
+        {sex: rows[sex]["average"].to_numpy() for sex in SEXES},
+        index_bounds(index, edition.tail),
+        {sex: tilts_of(rows[sex]).T for sex in SEXES},
+    )
 
 
-def gradient_for(index: AreaIndex) -> Gradient:
-    """The bundled gradient, adapted to a user's own fit."""
-    powers = {sex: _rebased(power, sex, index.scope.ages) for sex, power in _bundled("power").items()}
-    values, bounds = index.table["index"], index_bounds(index.table["index"])
-    weights = index.table.get("expected", pd.Series(1.0, values.index))
-    typical = np.quantile(values.clip(*bounds), _AVERAGED_QUANTILES, weights=weights, method="inverted_cdf")
-    averages = {sex: np.mean(typical[:, None] ** power, axis=0) for sex, power in powers.items()}
+def gradient_for(index: pd.Series, ages: tuple[int, int] | None, weights: pd.Series | None) -> Gradient:
+    """The gradient for a user's own fit to a band of `ages`.
+
+    Risks average 1 over the fit's areas, by their `weights`. With none, an index of 1 is England's average.
+    """
+    # This edition is a plain fit to all ages, so its λ is the one that suits other plain fits.
+    england = load_index(ENGLAND_2015).table["index"]
+    plain = bundled_gradient(ENGLAND_2015, england)
+    bounds, powers, averages = index_bounds(index), {}, {}
+    last = ages[1] if ages else AGES[-1]
+    for sex, power in plain.powers.items():
+        in_band = _power_in_band(power, sex, ages)
+        powers[sex] = np.divide(power, in_band, out=(last >= AGES) * 1.0, where=in_band > 0)
+        if weights is None:
+            spread = np.quantile(england.clip(*plain.bounds), _AVERAGED_QUANTILES)[:, None] ** in_band
+            typical = spread / spread.mean(axis=0)
+        else:
+            values = index[weights.index].clip(*bounds)
+            typical = np.quantile(values, _AVERAGED_QUANTILES, weights=weights, method="inverted_cdf")[
+                :, None
+            ]
+        averages[sex] = np.mean(typical ** powers[sex], axis=0)
     return Gradient(powers, averages, bounds)
 
 
-def _bundled(column: str) -> dict[str, np.ndarray]:
-    table = pd.read_csv(bundled_path(BUNDLED_FILE))
-    return {sex: table.loc[table["sex"] == sex, column].to_numpy() for sex in SEXES}
-
-
-def _rebased(power: np.ndarray, sex: str, ages: tuple[int, int] | None) -> np.ndarray:
-    """An index fitted to a band of ages already has that band's spread, so λ is 1 there."""
+def _power_in_band(power: np.ndarray, sex: str, ages: tuple[int, int] | None) -> np.ndarray:
+    """The part of λ that a fit to a band of ages already has in its spread, for pricing each age."""
     if ages is None:
-        return power
+        return np.ones(len(AGES))
     first, last = ages
     if last - first < _WIDEST_FLAT_BAND:
-        nearest = power[np.clip(AGES, first, last)]
-        return np.divide(power, nearest, out=(last >= AGES).astype(float), where=nearest > 0)
-    deaths = -np.diff(survival(qx_from_hazard(load_mortality().by_age(sex, 0))))
-    return power / max(np.average(power[first : last + 1], weights=deaths[first : last + 1]), 1e-9)
+        return power[np.clip(AGES, first, last)]
+    deaths = -np.diff(survival(qx_from_hazard(load_mortality(RELEASED_TABLE).by_age(sex, 0))))
+    return np.full(len(AGES), np.average(power[first : last + 1], weights=deaths[first : last + 1]))

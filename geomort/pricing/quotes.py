@@ -2,76 +2,84 @@
 
 from collections.abc import Iterable
 
-import numpy as np
 import pandas as pd
 
-from geomort.errors import InputError
-from geomort.geography.link import Linked, link_postcodes
-from geomort.life.table import life_expectancy, qx_from_hazard
+from geomort.geography.link import Linked, as_postcodes, link_postcodes
 from geomort.pricing.basis import PricingBasis, pricing_basis
-from geomort.tables.ranges import OLDEST_AGE
-from geomort.tables.text import parse_sex
+from geomort.pricing.prices import Ages, Sexes, lives_of, prices
+from geomort.pricing.ratings import FIRST_COLUMNS
+from geomort.tables.table import labelled
 
 _PLACE_COLUMNS = ["link_status", "lsoa", "lsoa_name", "district", "region", "imd_decile"]
+_UK_COLUMNS = ["nation", "area", "precision", "nation_decile"]
 
 
 def lookup(
     postcodes: str | Iterable[str],
     *,
-    age: int | None = None,
-    sex: str | None = None,
+    age: Ages = None,
+    sex: Sexes = None,
     basis: PricingBasis | None = None,
     imd_edition: int | None = None,
 ) -> pd.DataFrame:
-    """A row for each postcode. `index` is `socio_economic` × `location`, or missing with no LSOA."""
-    typed = pd.Series([postcodes] if isinstance(postcodes, str) else list(postcodes), dtype="str")
+    """Rate postcodes, and with an age and a sex price an annuity of 1 a year at each.
+
+    Args:
+        postcodes: One postcode or many, whole or partial: a list, an array or a Series, whose index is kept.
+        age: In whole years, one for all postcodes or one for each. By default there are no prices.
+        sex: "male" or "female", one for all postcodes or one for each.
+        basis: From `pricing_basis`. By default the bundled index and base table, at 3% with no improvement.
+        imd_edition: 2015, 2019 or 2025, for `imd_decile`. By default the first of 2019, 2015 and 2025 that
+            has been added.
+
+    Returns:
+        A row for each postcode. `index` is `socio_economic` × `location`, 1 being England's average, and is
+        missing where the postcode has no rating. `rated_by` says whether it is that of the postcode's own
+        `area`, or the mean over a `partial` postcode or a `nation`. The prices are `relative_risk`,
+        `life_expectancy` and `period_life_expectancy` (years), `annuity`, `duration` (years) and
+        `annuity_change` (against the unrated annuity). Each tranche adds `annuity_of_<heading>`. A basis
+        with no improvement adds `life_expectancy_uk` and `annuity_uk`, which allow for the `uk` projection.
+
+    Example:
+        >>> lives = pd.DataFrame({"postcode": ["FY1 1AD", "LS1 5"], "age": [65, 70]}, index=["b", "a"])
+        >>> quotes = geomort.lookup(lives["postcode"], age=lives["age"], sex="male")
+        >>> quotes["rated_by"].to_dict()
+        {'b': 'area', 'a': 'partial'}
+    """
+    typed = as_postcodes(postcodes)
+    if not isinstance(postcodes, pd.Series):
+        typed = _beside_lives(typed, age, sex)
     return quote(typed, link_postcodes(typed, imd_edition=imd_edition), age, sex, basis or pricing_basis())
 
 
-def quote(
-    typed: pd.Series, linked: Linked, age: int | None, sex: str | None, basis: PricingBasis
-) -> pd.DataFrame:
-    rated = basis.ratings.at(linked.table)
-    postcode = linked.table["postcode_clean"].fillna(typed).rename("postcode")
-    table = pd.concat(
-        [postcode, linked.table[_PLACE_COLUMNS], rated, prices(rated["index"], age, sex, basis)], axis=1
+def quote(typed: pd.Series, linked: Linked, age: Ages, sex: Sexes, basis: PricingBasis) -> pd.DataFrame:
+    places, rated = linked.table, basis.ratings.at(linked.table)
+    priced = prices(rated, age, sex, basis)
+    parts = [
+        places["postcode_clean"].fillna(typed.astype("str")).rename("postcode"),
+        places[_PLACE_COLUMNS],
+        rated[FIRST_COLUMNS],
+        priced,
+        places.filter(_UK_COLUMNS),
+        rated.drop(columns=FIRST_COLUMNS),
+    ]
+    table = pd.concat(parts, axis="columns").assign(
+        centile_of=basis.ratings.population, ratings=basis.ratings.description
     )
-    return basis.ratings.index.scope.labelled(table)
+    if "annuity" in priced:
+        table = table.assign(**lives_of(rated.index, age, sex), mortality=basis.mortality.description)
+        if improving := basis.with_uk_projection():
+            table[["life_expectancy_uk", "annuity_uk"]] = prices(rated, age, sex, improving)[
+                ["life_expectancy", "annuity"]
+            ].to_numpy()
+    return labelled(table, basis.simulated)
 
 
-def prices(index: pd.Series, age: int | None, sex: str | None, basis: PricingBasis) -> pd.DataFrame:
-    """The price columns for each index, missing where it is; or no columns if no age and sex are given."""
-    if age is None and sex is None:
-        return pd.DataFrame(index=index.index)
-    if age is None or sex is None:
-        raise InputError("A price needs both an age and a sex, as in --age 65 --sex male.")
-    if not (0 <= age <= OLDEST_AGE and age == int(age)):
-        raise InputError(f"The age must be a whole number from 0 to {OLDEST_AGE}, not {age}.")
-    sex = parse_sex(sex)
-    basis.warn_if_other_sex({sex})
-    codes, distinct = pd.factorize(index)
-    table = price_columns(np.append(distinct, np.nan), int(age), sex, basis)
-    unrated = table["annuity"].iloc[-1]
-    table["annuity_change"] = table["annuity"] / unrated - 1 if unrated else 0.0
-    table.iloc[-1] = np.nan
-    return table.take(codes).set_axis(index.index)
-
-
-def price_columns(index: np.ndarray, age: int, sex: str, basis: PricingBasis) -> pd.DataFrame:
-    """An index of NaN gives the base table's own figures."""
-    ages, years = np.full(len(index), age), basis.horizon(age)
-    annuity, timed = (
-        basis.yearly_values(sex, ages, index, years, times_term=flag).sum(axis=1) for flag in (False, True)
-    )
-    attained, gradient = np.arange(age, OLDEST_AGE + 1), basis.ratings.gradient
-    this_year = basis.mortality.by_age(sex, basis.first_year)[attained]
-    period_hazards = this_year * gradient.relative_risk(index[:, None], sex, attained)
-    return pd.DataFrame(
-        {
-            "relative_risk": gradient.relative_risk(index, sex, age),
-            "life_expectancy": basis.life_expectancy(sex, ages, index),
-            "period_life_expectancy": life_expectancy(qx_from_hazard(period_hazards)),
-            "annuity": annuity,
-            "duration": timed / np.where(annuity > 0, annuity, np.inf),
-        }
-    )
+def _beside_lives(typed: pd.Series, age: Ages, sex: Sexes) -> pd.Series:
+    """Postcodes with no labels take those of the ages or sexes, and a single postcode serves them all."""
+    for given in (age, sex):
+        if pd.api.types.is_list_like(given) and len(typed) in (1, len(given)):
+            typed = typed.repeat(len(given) // max(len(typed), 1))
+            if isinstance(given, pd.Series):
+                return typed.set_axis(given.index)
+    return typed.reset_index(drop=True) if typed.index.has_duplicates else typed

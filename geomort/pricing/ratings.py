@@ -1,19 +1,28 @@
 """The index for linked postcodes, whichever areas it was fitted to."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, counted, warn
-from geomort.geography.areas import area_table, rows_for
+from geomort.geography.areas import area_table, areas_of_2021, bundled_areas, rows_at, rows_for
 from geomort.geography.deprivation import as_2021
-from geomort.pricing.gradient import Gradient, bundled_gradient, gradient_for
-from geomort.risk.index import AreaIndex, load_index
-from geomort.sources.areas.vintage import area_level
+from geomort.geography.partial import areas_within
+from geomort.nations import ENGLAND, nation_of
+from geomort.pricing.gradient import Gradient, bundled_gradient
+from geomort.pricing.mixtures import mixed_ratings
+from geomort.pricing.own_fits import districts_of_areas, level_of, priced_as_fitted
+from geomort.risk.index import EDITIONS, ENGLAND_2015, UK_2019, AreaIndex, centiles, load_index
 from geomort.sources.store import Store
 from geomort.tables.files import FilePath
 
-_COLUMNS = ["index", "centile", "index_lower", "index_upper", "socio_economic", "f2"]
+FIRST_COLUMNS = ["index", "centile", "index_lower", "index_upper", "socio_economic", "location"]
+_LATER_COLUMNS = ["nation_centile", "own_deaths", "lowest_index", "highest_index", "rated_by"]
+_WIDER_PLACES = {"partial": "postcode_clean", "nation": "nation"}
+"""For each precision of a link that is short of one area, the column that names the place."""
+_TYPES = {"centile": "Int64", "nation_centile": "Int64", "rated_by": "str"}
 
 
 @dataclass(frozen=True)
@@ -23,38 +32,124 @@ class Ratings:
     index: AreaIndex
     gradient: Gradient
     level: str | None
-    """The kind of area that the index is for, or None if it is none of England's."""
+    """The kind of area that the index is for, or None if it is none of the UK's."""
     description: str
+    edition: str | None = None
+    """The name of the bundled edition, or None for a user's own fit."""
+
+    @property
+    def population(self) -> str:
+        """Whom `centile` ranks."""
+        return EDITIONS[self.edition].population if self.edition else "the model's areas"
+
+    @property
+    def whole_postcodes_only(self) -> bool:
+        """The first edition rates no partial or estimated postcode, so that its figures stay as released."""
+        return self.edition == ENGLAND_2015
 
     def at(self, places: pd.DataFrame, store: Store | None = None) -> pd.DataFrame:
-        """The index, its centile, interval and two factors for each row of a link that has them."""
-        rated = rows_for(self.index.table[_COLUMNS], self._areas(places, store or Store()))
-        if lost := int((places["lsoa"].notna() & rated["index"].isna()).sum()):
+        """The rating of each row of a link. `index` is missing where there is none.
+
+        `rated_by` is `area`, `partial` (the mean of a postcode district or sector) or `nation` (its mean).
+        """
+        store = store or Store()
+        known = places.reindex(columns=["precision", "postcode_clean", "nation"])
+        areas = places["area" if "area" in places else "lsoa"]
+        if self.whole_postcodes_only and "link_status" in places:
+            areas = areas.mask(places["link_status"] == "estimated")
+        ratings = [self._table]
+        position = self._positions(areas, places.get("lsoa21"), store)
+        self._warn_of_gaps(areas[areas.notna().to_numpy() & (position < 0)])
+        for precision, column in [] if self.whole_postcodes_only else _WIDER_PLACES.items():
+            if (wide := (known["precision"] == precision).to_numpy()).any():
+                shares = self._shares(precision, known.loc[wide, column], store)
+                mixed = self.mixed(self.of_areas(shares["area"], store), shares).drop(columns="nation")
+                found = _positions_in(mixed.index, known.loc[wide, column])
+                position[wide] = np.where(found < 0, -1, found + sum(map(len, ratings)))
+                ratings.append(mixed.assign(rated_by=precision))
+        return rows_at(pd.concat(ratings).astype(_TYPES), position).set_axis(places.index)
+
+    def of_areas(self, areas: pd.Series, store: Store | None = None) -> pd.DataFrame:
+        """The same columns as `at`, for the codes of 2011 LSOAs, data zones and Super Output Areas."""
+        return rows_at(self._table, self._positions(areas, None, store or Store())).set_axis(areas.index)
+
+    def mixed(self, rated: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
+        """The rating and main `nation` of each `place` in `shares`, from those of its areas by `weight`."""
+        mixed = mixed_ratings(rated, shares["place"], shares["weight"])
+        by_nation = shares.groupby(["place", nation_of(shares["area"]).rename("nation")])["weight"].sum()
+        mixed["nation"] = by_nation.sort_values().reset_index().groupby("place")["nation"].last()
+        mixed["centile"], mixed["nation_centile"] = self._centiles(mixed["index"]), np.nan
+        for nation, index in mixed.groupby("nation")["index"] if self.edition == UK_2019 else []:
+            mixed.loc[index.index, "nation_centile"] = self._centiles(index, nation)
+        return mixed.astype({"nation_centile": "Int64"})
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        table = self.index.table.rename(columns={"f2": "location"}).assign(rated_by="area")
+        tilts = table.filter(regex="^tilt_").columns if self.edition else []
+        return table.reindex(columns=[*FIRST_COLUMNS, *_LATER_COLUMNS, *tilts]).astype(_TYPES)
+
+    def _shares(self, precision: str, places: pd.Series, store: Store) -> pd.DataFrame:
+        """`place`, `area` and `weight` for the areas of partial postcodes, or of nations."""
+        if precision == "partial":
+            return areas_within(places, store).rename(columns={"postcode": "place"})
+        areas = bundled_areas()[bundled_areas()["nation"].isin(places.unique())].reset_index()
+        # A nation's life table rests on its deaths, so areas with more old people count for more.
+        deaths = areas["area"].map(self.index.table.get("expected", {}))
+        weight = areas["population"] if deaths.hasnans else deaths
+        return areas[["area"]].assign(place=areas["nation"], weight=weight)
+
+    def _centiles(self, index: pd.Series, nation: str | None = None) -> np.ndarray:
+        among = self.index.table["index"]
+        if self.edition != UK_2019:
+            return centiles(index.to_numpy(), among.to_numpy())
+        areas = bundled_areas().reindex(among.index)
+        inside = areas["nation"] == nation if nation else slice(None)
+        return centiles(index.to_numpy(), among[inside].to_numpy(), areas["population"][inside].to_numpy(int))
+
+    def _positions(self, areas: pd.Series, lsoa21: pd.Series | None, store: Store) -> np.ndarray:
+        """The row of the index that holds each 2011 area, or -1."""
+        if self.level is None:
+            raise InputError(
+                "The model's areas are not English LSOAs, MSOAs or districts, nor their like in the rest of "
+                "the UK, so it cannot rate postcodes."
+            )
+        recent = self.level.endswith("21")
+        if recent:
+            areas = as_2021(areas, store) if lsoa21 is None else lsoa21.fillna(as_2021(areas, store))
+        if self.level == "district":
+            areas = rows_for(districts_of_areas(self._table.index), areas)["district"]
+        elif self.level.startswith("msoa"):
+            details = areas_of_2021(store) if recent else area_table("uk", store)
+            areas = rows_for(details[["msoa"]], areas)["msoa"]
+        return _positions_in(self._table.index, areas)
+
+    def _warn_of_gaps(self, unrated: pd.Series) -> None:
+        """Of areas that the index lacks, in England or another nation that it otherwise covers."""
+        if unrated.empty:
+            return
+        covered = {ENGLAND.name, *nation_of(self._table.index.to_series())}
+        if lost := int(nation_of(unrated).isin(covered).sum()):
             recent = self.level in ("lsoa21", "msoa21")
             changed = " Where LSOAs changed in 2021, add a recent ONS Postcode Directory." if recent else ""
             warn(f"The model has no index for the area of {counted(lost, 'linked postcode')}.{changed}")
-        return rated.astype({"centile": "Int64"}).rename(columns={"f2": "location"})
 
-    def _areas(self, places: pd.DataFrame, store: Store) -> pd.Series:
-        if self.level is None:
-            raise InputError(
-                "The model's areas are not English LSOAs, MSOAs or districts, so it cannot rate postcodes."
-            )
-        if self.level == "district":
-            return rows_for(area_table(store=store)[["district"]], places["lsoa"])["district"]
-        small, areas = self.level.replace("msoa", "lsoa"), places["lsoa"]
-        if small == "lsoa21":
-            areas = places.get("lsoa21", areas.where(areas.isna())).fillna(as_2021(areas, store))
-        return areas if small == self.level else rows_for(area_table(small, store)[["msoa"]], areas)["msoa"]
+
+def _positions_in(index: pd.Index, keys: pd.Series) -> np.ndarray:
+    codes, distinct = pd.factorize(keys)
+    return np.append(index.get_indexer(distinct.astype("str")), -1)[codes]
 
 
 def load_ratings(model: FilePath | AreaIndex | None = None) -> Ratings:
-    """The bundled index, or a user's own fit."""
-    if model is None or str(model) == "england-2015":
-        index = load_index()
-        return Ratings(index, bundled_gradient(index), "lsoa11", "the bundled England index")
+    """A bundled edition, by default the latest, or a user's own fit."""
     index = model if isinstance(model, AreaIndex) else load_index(model)
+    if name := index.edition:
+        whole = index if model is None or str(model) == name else load_index(name)
+        edited = "" if index.table.equals(whole.table) else "your own changes to "
+        description = f"{edited}{EDITIONS[name].description} ({name})"
+        return Ratings(index, bundled_gradient(name, whole.table["index"]), "lsoa11", description, name)
     if index.scope.simulated:
         warn("The model was fitted to simulated deaths, so these ratings are simulated too.")
-    level = area_level(index.table.index.to_series(), source="The model")
-    return Ratings(index, gradient_for(index), level, f"your own index ({index.scope.label})")
+    level = level_of(index.table.index)
+    index, gradient, description = priced_as_fitted(index, level)
+    return Ratings(index, gradient, level, description)

@@ -1,4 +1,4 @@
-"""Ratings and prices for every LSOA, postcode sector or postcode."""
+"""Ratings and prices for every neighbourhood, postcode sector or postcode."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,35 +7,64 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError
-from geomort.geography.areas import area_table
+from geomort.geography.areas import area_table, areas_of_2021, bundled_areas, rows_at
 from geomort.geography.directory import load_directory
 from geomort.geography.postcodes import PER_SECTOR, from_keys
-from geomort.nations import ENGLAND
+from geomort.nations import ENGLAND, NORTHERN_IRELAND, chosen_nations
 from geomort.pricing.bands import best_bands
 from geomort.pricing.basis import PricingBasis, pricing_basis
-from geomort.pricing.quotes import prices
+from geomort.pricing.mixtures import weighted_means
+from geomort.pricing.prices import PRICE_COLUMNS, TRANCHE_PREFIX, prices
 from geomort.pricing.ratings import Ratings
-from geomort.risk.index import centiles
 from geomort.sources.store import Store
+from geomort.tables.table import labelled
 
 LEVELS = ("lsoa", "sector", "postcode")
+_FACTORS = ["index_lower", "index_upper", "socio_economic", "location"]
+# Pricing systems read these by position, so any new column goes after them and after the bands.
+_COLUMNS = {
+    "lsoa": ["area", "index", "centile", *_FACTORS, "name", "district", "region", *PRICE_COLUMNS],
+    "sector": ["area", "index", "centile", *PRICE_COLUMNS, "lowest_index", "highest_index", "postcodes"],
+    "postcode": ["area", "index", "centile", "lsoa", "terminated", *PRICE_COLUMNS],
+}
+_LATER_COLUMNS = (
+    f"^(band.*|nation|nation_centile|neighbourhood|estimated|own_deaths|tilt_.*|{TRANCHE_PREFIX}.*)$"
+)
 _BAND_MEANS = ["index", "relative_risk", "life_expectancy", "annuity"]
 
 
 @dataclass(frozen=True)
 class PricingTable:
+    """Ratings and prices for a pricing system. `pricing_table` makes one.
+
+    Attributes:
+        table: A row for each `area`, with `index`, `centile` and any prices, as in `lookup`. With bands, also
+            `band` and its means, such as `band_index`.
+        level: What the rows are: lsoa, sector or postcode.
+        basis: The assumptions behind the prices.
+        bands: By band, 1 being the highest mortality, its rows, limits and means. None without bands.
+        variation_kept: The share of the variance of the log index that lies between bands.
+        nation: The nation that the rows are in, or all.
+
+    Example:
+        >>> geomort.pricing_table(nation="wales", bands=3).bands["areas"].sum().item()
+        1909
+    """
+
     table: pd.DataFrame
-    """`area`, `index`, `centile` and more. With bands, also `band` and its means, as in `band_index`."""
     level: str
     basis: PricingBasis
     bands: pd.DataFrame | None = None
     variation_kept: float | None = None
-    """The share of the variance of the log index that lies between bands."""
+    nation: str = ENGLAND.key
 
     def summary(self) -> dict[str, Any]:
+        """The size, basis and bands of the table as plain values, ready for JSON."""
         return {
             "level": self.level,
             "rows": len(self.table),
+            "nation": self.nation,
+            "centile_of": self.basis.ratings.population,
             "basis": self.basis.summary(),
             "bands": None if self.bands is None else self.bands.reset_index().to_dict("records"),
             "variation_kept": self.variation_kept,
@@ -49,61 +78,138 @@ def pricing_table(
     sex: str | None = None,
     bands: int | None = None,
     basis: PricingBasis | None = None,
+    nation: str = ENGLAND.key,
 ) -> PricingTable:
-    """`level` is lsoa, sector or postcode. A sector averages its LSOAs, by the share of each in it."""
+    """Rate, and with an age and a sex price, every place in a nation.
+
+    Args:
+        level: "lsoa" (the default; data zones in Scotland, Super Output Areas in Northern Ireland), "sector"
+            or "postcode". A sector is the mean of its areas, by the people in each.
+        age: In whole years. By default there are no prices.
+        sex: "male" or "female".
+        bands: How many bands to group the index into, from 1 to 100. By default none.
+        basis: From `pricing_basis`. By default the bundled index and base table, at 3% with no improvement.
+        nation: "england" (the default), "wales", "scotland", "northern-ireland" or "all".
+
+    Returns:
+        A `PricingTable`, whose `table` has a row for each place that has a rating.
+
+    Example:
+        >>> len(geomort.pricing_table(nation="scotland").table)
+        6976
+    """
     if level not in LEVELS:
         raise InputError(f"The level must be one of {', '.join(LEVELS)}, not {level!r}.")
-    basis, store = basis or pricing_basis(), Store()
-    rows = _lsoas(basis.ratings, store) if level == "lsoa" else _postcodes(basis.ratings, store)
-    rows = rows[rows["index"].notna()]
-    priced = prices(rows["index"], age, sex, basis)
-    if level == "sector":
-        table = _sectors(rows, priced, basis.ratings)
+    basis, nations = basis or pricing_basis(), chosen_nations(nation)
+    rows_of = {"lsoa": _neighbourhoods, "sector": _sectors, "postcode": _postcodes}[level]
+    table = rows_of([nation.name for nation in nations], age, sex, basis, Store()).reset_index(drop=True)
+    if table.empty:
+        raise InputError(_why_empty(nations[0].name, level, basis.ratings))
+    described = kept = None
+    if bands is not None:
+        table["band"], kept = best_bands(np.log(table["index"]), bands)
+        groups = table.groupby("band")
+        means = groups[[name for name in _BAND_MEANS if name in table]].mean()
+        described = groups["index"].agg(areas="size", lowest="min", highest="max").join(means)
+        table = table.join(means.add_prefix("band_"), on="band")
+    later = sorted(table.filter(regex=_LATER_COLUMNS).dropna(axis="columns", how="all"), key=_not_a_band)
+    table = labelled(table.filter([*_COLUMNS[level], *later]).round(6), basis.simulated)
+    return PricingTable(table, level, basis, described, kept, nations[0].key if len(nations) == 1 else "all")
+
+
+def _not_a_band(column: str) -> bool:
+    return not column.startswith("band")
+
+
+def _why_empty(nation: str, level: str, ratings: Ratings) -> str:
+    if nation == NORTHERN_IRELAND.name and level != "lsoa":
+        return (
+            "Northern Ireland's postcodes are not bundled. Use --level lsoa, or add an ONS Postcode "
+            "Directory with geomort data add."
+        )
+    return f"Nowhere in {nation} is rated by {ratings.description}. Choose another --nation or --model."
+
+
+def _priced(
+    places: pd.DataFrame, age: int | None, sex: str | None, basis: PricingBasis, store: Store
+) -> pd.DataFrame:
+    rated = basis.ratings.at(places, store)
+    return rated.join(prices(rated, age, sex, basis))
+
+
+def _neighbourhoods(
+    nations: list[str], age: int | None, sex: str | None, basis: PricingBasis, store: Store
+) -> pd.DataFrame:
+    recent = basis.ratings.level in ("lsoa21", "msoa21")
+    areas = (areas_of_2021(store) if recent else area_table("uk", store)).reset_index()
+    areas = areas[areas["nation"].isin(nations)]
+    places = areas[["area"]].assign(lsoa21=areas["area"] if recent else None)
+    described = areas[["area", "name", "region", "nation"]].assign(district=areas["district_name"])
+    return described.join(_priced(places, age, sex, basis, store)).dropna(subset="index")
+
+
+def _postcodes(
+    nations: list[str], age: int | None, sex: str | None, basis: PricingBasis, store: Store
+) -> pd.DataFrame:
+    rows = _directory(basis.ratings, store)
+    rows = rows[rows["nation"].isin(nations)].reset_index(drop=True)
+    places, position = _distinct_places(rows)
+    rated = (
+        _priced(places, age, sex, basis, store).drop(columns=_FACTORS).filter(regex="^(?!tilt_|own_deaths)")
+    )
+    rated = rated.assign(
+        lsoa=places["area"].where(places["nation"] == ENGLAND.name), neighbourhood=places["area"]
+    )
+    table = rows_at(rated, position).assign(
+        area=from_keys(rows["key"].to_numpy()).array,
+        nation=rows["nation"].astype("str"),
+        **rows[["terminated", "estimated"]],
+    )
+    return table.dropna(subset="index")
+
+
+def _sectors(
+    nations: list[str], age: int | None, sex: str | None, basis: PricingBasis, store: Store
+) -> pd.DataFrame:
+    """A sector that crosses a border is rated as a whole, and listed with each nation that it is in."""
+    ratings, rows = basis.ratings, _directory(basis.ratings, store)
+    rows["place"] = rows["key"] // PER_SECTOR * PER_SECTOR
+    live = rows[~rows["terminated"]]
+    if ratings.whole_postcodes_only:
+        rows = live.assign(weight=1 / live.groupby("area")["key"].transform("size"))
     else:
-        table = pd.concat([rows, priced], axis="columns").reset_index(drop=True)
-    if level == "postcode":
-        table.insert(0, "area", from_keys(table.pop("key").to_numpy()))
-    if bands is None:
-        return PricingTable(basis.ratings.index.scope.labelled(table.round(6)), level, basis)
-    table["band"], kept = best_bands(np.log(table["index"]), bands)
-    groups = table.groupby("band")
-    means = groups[[name for name in _BAND_MEANS if name in table]].mean()
-    described = groups["index"].agg(areas="size", lowest="min", highest="max").join(means)
-    table = table.join(means.add_prefix("band_"), on="band")
-    return PricingTable(basis.ratings.index.scope.labelled(table.round(6)), level, basis, described, kept)
+        rows["weight"] = rows["weight"].where(rows.groupby("place")["weight"].transform("sum") > 0, 1)
+    rows = rows[rows["place"].isin(live.loc[live["nation"].isin(nations), "place"]) & (rows["weight"] > 0)]
+    places, position = _distinct_places(rows)
+    shares = rows[["place", "weight"]].assign(row=position).reset_index(drop=True)
+    # Summing first is quicker, but it would move the first edition's figures in their last digit.
+    if not ratings.whole_postcodes_only:
+        shares = shares.groupby(["place", "row"], as_index=False).sum()
+    places = rows_at(places, shares["row"].to_numpy())
+    rated = ratings.at(places, store)
+    table = ratings.mixed(rated, shares.assign(area=places["area"]))
+    if ratings.whole_postcodes_only:
+        table = table.join(weighted_means(prices(rated, age, sex, basis), shares["place"], shares["weight"]))
+    else:
+        table = table.join(prices(table, age, sex, basis))
+    names = from_keys(table.index.to_numpy()).str[:-2].array
+    return table.assign(area=names, postcodes=live["place"].value_counts())
 
 
-def _lsoas(ratings: Ratings, store: Store) -> pd.DataFrame:
-    level = "lsoa21" if ratings.level in ("lsoa21", "msoa21") else "lsoa11"
-    areas = area_table(level, store).reset_index()
-    places = pd.DataFrame({"lsoa": areas["area"], level: areas["area"]})
-    described = areas[["name", "district_name", "region"]].rename(columns={"district_name": "district"})
-    return pd.concat([areas["area"], ratings.at(places, store), described], axis="columns")
-
-
-def _postcodes(ratings: Ratings, store: Store) -> pd.DataFrame:
-    directory = load_directory(store)
-    english = ENGLAND.holds(directory.rows["area"]).to_numpy()
-    rows = directory.rows[english].reset_index(drop=True)
-    places = pd.DataFrame({"lsoa": rows["area"].astype("str")})
-    if "lsoa21" in rows:
-        places["lsoa21"] = rows["lsoa21"].astype("str")
-    rated = ratings.at(places, store)[["index", "centile"]]
-    return rated.assign(lsoa=places["lsoa"], terminated=rows["terminated"], key=directory.keys[english])
-
-
-def _sectors(postcodes: pd.DataFrame, priced: pd.DataFrame, ratings: Ratings) -> pd.DataFrame:
-    """LSOAs have similar populations, so this weights by people and not by a town centre's many postcodes."""
-    live = postcodes[~postcodes["terminated"]]
-    weight = 1 / live.groupby("lsoa")["key"].transform("size")
-    sector = live["key"] // PER_SECTOR * PER_SECTOR
-    totals = live[["index"]].join(priced).mul(weight, axis="index").groupby(sector).sum()
-    table = totals.div(weight.groupby(sector).sum(), axis="index")
-    table.insert(
-        1, "centile", centiles(table["index"].to_numpy(), among=ratings.index.table["index"].to_numpy())
+def _directory(ratings: Ratings, store: Store) -> pd.DataFrame:
+    """The postcodes that can be rated, with each one's `key`, `nation` and `weight` in residents."""
+    directory, nations = load_directory(store), bundled_areas()["nation"].astype("category")
+    rows = directory.rows.filter(["area", "lsoa21", "terminated", "estimated"]).assign(
+        key=directory.keys, weight=directory.residents(), nation=nations.array.take(directory.area_rows)
     )
-    table = table.join(
-        live["index"].groupby(sector).agg(lowest_index="min", highest_index="max", postcodes="size")
+    rows = rows[rows["area"].notna()]
+    return (
+        rows[~rows["estimated"] & (rows["nation"] == ENGLAND.name)] if ratings.whole_postcodes_only else rows
     )
-    table.insert(0, "area", from_keys(table.index.to_numpy()).str[:-2].array)
-    return table.reset_index(drop=True)
+
+
+def _distinct_places(postcodes: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
+    """The areas that the postcodes are in, each once, and each postcode's position among them."""
+    places = postcodes.filter(["area", "lsoa21", "nation"])
+    position = places.groupby(list(places.drop(columns="nation")), sort=False, dropna=False).ngroup()
+    return places[~position.duplicated()].astype("str").reset_index(drop=True), position.to_numpy()

@@ -1,4 +1,4 @@
-"""A mortality index by area, as stored: the bundled one for England, or one from a user's own fit."""
+"""A mortality index by area, as stored: a bundled edition, or one from a user's own fit."""
 
 import json
 from collections.abc import Sequence
@@ -18,14 +18,57 @@ from geomort.tables.table import labelled
 from geomort.tables.write import write_table
 
 FORMAT = 1
-BUNDLED_FOLDER = "lookups/england_index"
-EDITIONS = {"england-2015": BUNDLED_FOLDER}
 MODEL_FILE, INDEX_FILE = "model.json", "index.parquet"
 
 
 @dataclass(frozen=True, kw_only=True)
+class Edition:
+    """An index that ships with the package. Its figures never change."""
+
+    folder: str
+    gradient_file: str
+    description: str
+    population: str
+    """Whom its centiles rank."""
+    tail: float
+    """The share of areas at each extreme that are priced as if they were no further out."""
+
+
+UK_2019, ENGLAND_2015 = "uk-2019", "england-2015"
+DEFAULT_EDITION = UK_2019
+EDITIONS = {
+    UK_2019: Edition(
+        folder="lookups/uk_index",
+        gradient_file="lookups/uk_index/gradient.csv",
+        description="the bundled UK index",
+        population="the UK",
+        tail=0.001,
+    ),
+    ENGLAND_2015: Edition(
+        folder="lookups/england_index",
+        gradient_file="lookups/gradient.csv",
+        description="the bundled England index",
+        population="England",
+        tail=0.005,
+    ),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
 class FitScope:
-    """Whose deaths an index rests on. None means both sexes, all ages or unknown years."""
+    """Whose deaths an index rests on. Pricing uses it to decide how the index changes with age.
+
+    Args:
+        sex: "male" or "female". By default None, for both.
+        ages: The first and last whole age. By default None, for all ages.
+        years: The first and last calendar year. By default None, for unknown.
+        simulated: Whether the deaths are simulated, which every result then says. Default False.
+        notes: Sentences on the sources, which reports print. By default none.
+
+    Example:
+        >>> geomort.FitScope(sex="male", ages=(60, 69), years=(2011, 2019)).label
+        'Males, ages 60-69, 2011-2019'
+    """
 
     sex: str | None = None
     ages: tuple[int, int] | None = None
@@ -43,14 +86,17 @@ class FitScope:
         simulated: bool = False,
         notes: Sequence[str] = (),
     ) -> "FitScope":
-        """From the extent of some data. Ages from birth to 85 or more are all ages."""
+        """The scope of data with this `sex`, `ages`, `years`, `simulated` and `notes`, as for the class.
+
+        Ages from birth to 85 or more are all ages.
+        """
         all_ages = ages is not None and ages[0] == 0 and ages[1] >= 85
         return cls(
             sex=sex, ages=None if all_ages else ages, years=years, simulated=simulated, notes=tuple(notes)
         )
 
     def labelled(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The table, with a column that says so if it rests on simulated deaths."""
+        """The `table`, with a column that says so if it rests on simulated deaths."""
         return labelled(table, self.simulated)
 
     @property
@@ -68,18 +114,39 @@ Basis = FitScope
 
 @dataclass(frozen=True)
 class AreaIndex:
+    """An index to price and map with. `load_index` and `RiskFit.to_index` make one.
+
+    Args:
+        table: By area code, `index` (1 is average), `centile` (1 is the highest mortality), the 95% interval
+            `index_lower` to `index_upper`, and the factors `socio_economic` and `f2` (location).
+        basis: Whose deaths it rests on. By default both sexes and all ages.
+        model: The covariates and settings of the fit, and its `level`: actual over expected deaths. By
+            default empty.
+
+    Example:
+        >>> index = geomort.load_index()
+        >>> index.edition, len(index.table)
+        ('uk-2019', 42619)
+    """
+
     table: pd.DataFrame
-    """By area, the columns of `RiskFit.table`."""
     basis: FitScope = field(default_factory=FitScope)
     model: dict[str, Any] = field(default_factory=dict)
-    """The covariates and settings of the fit."""
 
     @property
     def scope(self) -> FitScope:
         """Whose deaths it rests on. The field `basis` is the same thing, under its older name."""
         return self.basis
 
+    @property
+    def edition(self) -> str | None:
+        """The name of the bundled edition that this is, or is a copy or part of. None for any other fit."""
+        folders = {name: bundled_path(edition.folder) for name, edition in EDITIONS.items()}
+        described = self.scope, self.model
+        return next((name for name, folder in folders.items() if _described_in(folder) == described), None)
+
     def save(self, folder: FilePath) -> None:
+        """Write the index to a `folder`, which `load_index` and `--model` then take."""
         with whole_folder(folder) as scratch:
             write_json(
                 {"format": FORMAT, "basis": asdict(self.scope), "model": self.model}, scratch / MODEL_FILE
@@ -88,29 +155,45 @@ class AreaIndex:
 
 
 def load_index(folder: FilePath | None = None) -> AreaIndex:
-    """The index in a folder that `geomort fit` wrote, or by default the bundled one."""
-    bundled = BUNDLED_FOLDER if folder is None else EDITIONS.get(str(folder))
-    path = bundled_path(bundled) if bundled else Path(str(folder))
+    """Open a bundled index, or one that you fitted.
+
+    Args:
+        folder: A folder that `geomort fit` or `save_fit` wrote, or the name of a bundled edition: "uk-2019"
+            (the default) or "england-2015".
+
+    Returns:
+        The index, whose `table` has a row for each area.
+
+    Example:
+        >>> len(geomort.load_index("england-2015").table)
+        32844
+    """
+    name = DEFAULT_EDITION if folder is None else str(folder)
+    path = bundled_path(EDITIONS[name].folder) if name in EDITIONS else Path(name)
     if not (path / MODEL_FILE).is_file():
         if inside := fit_folders(path):
             raise InputError(f"{path} holds several fits. Choose one of {listing(inside, 20)}.")
         raise InputError(
-            f"{path} is not a fitted model: it has no {MODEL_FILE}. Give a folder from geomort fit."
+            f"{path} is not a fitted model: it has no {MODEL_FILE}. Give a folder from geomort fit, "
+            f"or a bundled edition: {listing(EDITIONS)}."
         )
     try:
-        stored = json.loads(existing_file(path / MODEL_FILE).read_text(encoding="utf-8"))
-        if stored["format"] > FORMAT:
-            raise InputError(
-                f"{path} was written by a newer geomort (format {stored['format']}). Upgrade to open it."
-            )
-        scope: dict[str, Any] = {
-            name: tuple(value) if isinstance(value, list) else value
-            for name, value in stored["basis"].items()
-        }
-        table = pd.read_parquet(existing_file(path / INDEX_FILE)).set_index("area")
-        return AreaIndex(table, FitScope(**scope), stored["model"])
+        scope, model = _described_in(path)
+        return AreaIndex(pd.read_parquet(existing_file(path / INDEX_FILE)).set_index("area"), scope, model)
     except (json.JSONDecodeError, UnicodeError, KeyError, TypeError, OSError, pa.ArrowException) as error:
         raise InputError(f"The model in {path} is damaged ({error}). Run geomort fit again.") from error
+
+
+def _described_in(folder: Path) -> tuple[FitScope, dict[str, Any]]:
+    stored = json.loads(existing_file(folder / MODEL_FILE).read_text(encoding="utf-8"))
+    if stored["format"] > FORMAT:
+        raise InputError(
+            f"{folder} was written by a newer geomort (format {stored['format']}). Upgrade to open it."
+        )
+    scope: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value for name, value in stored["basis"].items()
+    }
+    return FitScope(**scope), stored["model"]
 
 
 def fit_folders(path: Path) -> list[Path]:
@@ -122,8 +205,12 @@ def fit_folders(path: Path) -> list[Path]:
     )
 
 
-def centiles(index: np.ndarray, among: np.ndarray | None = None) -> np.ndarray:
-    """1 for the highest hundredth of mortality, 100 for the lowest."""
-    ranked = np.sort(index if among is None else among)
-    higher = len(ranked) - np.searchsorted(ranked, index, side="right")
-    return np.minimum(100 * higher // len(ranked) + 1, 100)
+def centiles(
+    index: np.ndarray, among: np.ndarray | None = None, people: np.ndarray | None = None
+) -> np.ndarray:
+    """1 for the highest hundredth of mortality, 100 for the lowest: of areas, or of their `people`."""
+    among = index if among is None else among
+    order = np.argsort(among)
+    below = np.append(0, np.cumsum(np.ones(len(among), int) if people is None else people[order]))
+    higher = below[-1] - below[np.searchsorted(among[order], index, side="right")]
+    return np.minimum(100 * higher // below[-1] + 1, 100).astype(int)

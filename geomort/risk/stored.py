@@ -21,13 +21,45 @@ AREAS_FILE = "areas.parquet"
 def save_fit(
     fitted: RiskFit, folder: FilePath, *, predicted: pd.DataFrame | None = None, basis: FitScope | None = None
 ) -> None:
+    """Write a fit to a folder, which `--model`, `load_index` and `load_fit` then take.
+
+    Args:
+        fitted: The result of `fit`.
+        folder: Where to write it. It is made if need be.
+        predicted: The result of `fitted.predict`. If it has more areas than the fit, it is the index that is
+            priced and mapped. By default the fitted areas are.
+        basis: Whose deaths the fit rests on, as a `FitScope`. By default what the fit found in its table.
+
+    Returns:
+        Nothing.
+
+    Example:
+        >>> areas = geomort.simulate_areas(count=300).areas
+        >>> geomort.save_fit(geomort.fit(areas, ["employment"]), "my_fit")
+        >>> len(geomort.load_index("my_fit").table)
+        300
+    """
     with whole_folder(folder) as scratch:
         fitted.to_index(predicted=predicted, basis=basis).save(scratch)
         write_table(fitted.areas.reset_index(), scratch / AREAS_FILE)
 
 
 def load_fit(folder: FilePath) -> RiskFit:
-    """A kernel model is its data, so this evaluates the stored areas again at the stored bandwidths."""
+    """Open a saved fit, to predict other areas with.
+
+    A kernel model is its data, so this evaluates the stored areas again at the stored bandwidths.
+
+    Args:
+        folder: A folder that `geomort fit` or `save_fit` wrote.
+
+    Returns:
+        The fit, as `fit` returned it.
+
+    Example:
+        >>> geomort.save_fit(geomort.fit(geomort.simulate_areas(count=300).areas, ["employment"]), "my_fit")
+        >>> geomort.load_fit("my_fit").covariates
+        ('employment',)
+    """
     index = load_index(folder)
     model, areas = index.model, Path(folder) / AREAS_FILE
     if not areas.is_file():

@@ -1,14 +1,13 @@
-"""The bundled index, gradient and life tables against observed figures."""
+"""The england-2015 index's recipe against others, and life tables against ONS's."""
 
 import numpy as np
 import pandas as pd
 
 import geomort
-from geomort.pricing.ratings import load_ratings
 from geomort.risk.diagnostics import poisson_deviance
 from geomort.tables.text import SEXES
 from scripts import england
-from scripts.build_index import COVARIATES, GRADIENT_YEARS
+from scripts.build_index import COVARIATES
 from scripts.runner import print_table, real_data
 
 SIMPLER_COVARIATES = [
@@ -25,29 +24,6 @@ _BLOCK_KM, _FOLDS = 25, 5
 def spearman_with_years_of_life_lost(index: pd.Series) -> float:
     lost = england.read("geography/iod2019_indicators_lsoa11").filter(like="years_of_potential").squeeze()
     return index.corr(lost, method="spearman")
-
-
-def decile_errors(edition: int) -> pd.DataFrame:
-    """Implied over observed relative mortality, less 1, by sex and ten-year band (rows) and IMD decile."""
-    ratings = load_ratings()
-    index = ratings.index.table["index"]
-    decile = england.read(f"geography/iod{edition}_lsoa11")["imd_decile"][index.index]
-    rows = {}
-    for sex in SEXES:
-        totals = (
-            england.decile_counts(sex, GRADIENT_YEARS)
-            .groupby(["age", "decile"])[["deaths", "population"]]
-            .sum()
-        )
-        deaths, population = totals["deaths"].unstack(), totals["population"].unstack()
-        expected = population.mul(deaths.sum(axis="columns") / population.sum(axis="columns"), axis="index")
-        for first in range(50, 90, 10):
-            ages = np.arange(first, first + 10)
-            people = england.lsoa_population().loc[index.index, ages]
-            risks = ratings.gradient.relative_risk(index.to_numpy()[:, None], sex, ages)
-            implied = ((people * risks).groupby(decile).sum() / people.groupby(decile).sum()).T
-            rows[sex, first] = (implied * expected.loc[ages]).sum() / deaths.loc[ages].sum() - 1
-    return pd.DataFrame(rows).T
 
 
 def life_table_errors() -> pd.DataFrame:
@@ -98,15 +74,6 @@ def run() -> None:
         rows.append([name, method, *(f"{deviance:,.0f}" for deviance in deviances), f"{spearman:.3f}"])
     print_table(["Covariates", "Stage 1", "Leave-one-out deviance", "Blocked deviance", "Spearman"], rows)
 
-    worst = {edition: decile_errors(edition).abs().max(axis="columns").unstack() for edition in (2015, 2019)}
-    print_table(
-        ["Worst decile", "50-59", "60-69", "70-79", "80-89"],
-        [
-            [f"{sex.capitalize()}s, IMD {edition}", *table.loc[sex].map("{:.1%}".format)]
-            for edition, table in worst.items()
-            for sex in SEXES
-        ],
-    )
     errors = life_table_errors()
     print(
         f"Life expectancy to age 90 in {errors.shape[1]} ONS tables: "

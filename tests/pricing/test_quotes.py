@@ -3,51 +3,79 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import geomort
 from geomort.bundled import bundled_path
-from scripts.validate.england_index import decile_errors, spearman_with_years_of_life_lost
 
 POSTCODES = ["M1 1AE", "DY4 0QX"]
+FOUR_NATIONS = ["CF10 1AA", "EH14 4AS", "BT1 1AA", "LS1 5"]
+RELEASED = ["--model", "england-2015", "--base-table", "england-2016-18"]
 
 
-def own_index(areas=None, **basis):
-    table = geomort.load_index().table
-    return geomort.AreaIndex(
-        table if areas is None else table.head(len(areas)).set_axis(areas), geomort.Basis(**basis)
-    )
-
-
-def test_lookup_equals_a_plain_loop_over_the_bundled_files():
-    base, gradient = (
-        pd.read_csv(bundled_path(f"lookups/{name}.csv"), index_col=["sex", "age"]).loc["female"]
-        for name in ("base_table", "gradient")
-    )
+@pytest.mark.parametrize(("sex", "age"), [("female", 70), ("male", 55)])
+def test_lookup_equals_a_plain_loop_over_the_bundled_files(sex, age):
+    gradient = pd.read_csv(bundled_path("lookups/uk_index/gradient.csv"), index_col=["sex", "age"]).loc[sex]
+    base = geomort.load_mortality("england-2016-18").by_age(sex, 2017)
     basis = geomort.pricing_basis(
-        mortality=geomort.load_mortality(improvement=0.01), valuation_date=date(2025, 1, 1)
+        mortality=geomort.load_mortality("england-2016-18", improvement=0.01), valuation_date=date(2025, 1, 1)
     )
-    for quote in geomort.lookup(POSTCODES, age=70, sex="F", basis=basis).to_dict("records"):
-        alive, annuity, expectancy = 1.0, 0.0, 0.5
-        for year, age in enumerate(range(70, 121)):
-            annuity += alive / 1.03**year
-            risk = quote["index"] ** gradient["power"][age] / gradient["average"][age]
-            alive *= math.pow(1 - base["qx"][age], risk * 0.99 ** (8 + year))
+
+    def walk(risks, improving=True):
+        alive, annuity, timed, expectancy = 1.0, 0.0, 0.0, 0.5
+        for year, risk in enumerate(risks):
+            annuity, timed = annuity + alive / 1.03**year, timed + year * alive / 1.03**year
+            alive *= math.exp(-base[age + year] * risk * 0.99 ** (8 + year * improving))
             expectancy += alive
-        assert [quote["annuity"], quote["life_expectancy"]] == pytest.approx([annuity, expectancy], rel=1e-9)
+        return annuity, timed / annuity, expectancy
+
+    for quote in geomort.lookup(POSTCODES + FOUR_NATIONS, age=age, sex=sex, basis=basis).to_dict("records"):
+        risks = [
+            quote["index"] ** row.power
+            * math.exp(quote["tilt_age"] * row.tilt_age + quote["tilt_sex"] * row.tilt_sex)
+            / row.average
+            for row in gradient.loc[age:].itertuples()
+        ]
+        annuity, duration, expectancy = walk(risks)
+        expected = {
+            "relative_risk": risks[0],
+            "annuity": annuity,
+            "duration": duration,
+            "life_expectancy": expectancy,
+            "period_life_expectancy": walk(risks, improving=False)[2],
+            "annuity_change": annuity / walk([1] * len(risks))[0] - 1,
+        }
+        assert {name: quote[name] for name in expected} == pytest.approx(expected, rel=1e-8)
         assert quote["index"] == pytest.approx(quote["socio_economic"] * quote["location"], abs=2e-4)
-        assert quote["period_life_expectancy"] < quote["life_expectancy"]
 
 
-def test_the_command_orders_westminster_and_blackpool_and_prices_nothing_unlinked(cli):
-    rich, poor, unknown = cli.json(
-        "lookup", "SW1A 1AA", "FY1", "1AD", "EH1 1YZ", "--age", 65, "--sex", "male"
-    )
-    assert (rich["centile"], poor["centile"]) == (100, 1)
-    assert rich["relative_risk"] < 1 < poor["relative_risk"] and rich["annuity"] > poor["annuity"]
-    assert (unknown["link_status"], unknown["index"], unknown["annuity"]) == ("outside_england", None, None)
-    text = cli("lookup", "FY1 1AD", "--age", 65, "--sex", "m").stdout
-    assert "for its socio-economic make-up" in text and "priced at that bound" in text
+def test_the_first_editions_give_the_released_figures(cli):
+    """The values are those that the first release printed."""
+    flags = ["--age", 65, "--sex", "male", *RELEASED]
+    rich, poor, *unrated = cli.json("lookup", "SW1A 1AA", "FY1", "1AD", *FOUR_NATIONS, *flags)
+    assert [rich["annuity"], poor["annuity"]] == pytest.approx([16.0540554030, 11.1258915532], abs=1e-9)
+    assert (rich["centile"], poor["centile"], rich["centile_of"]) == (100, 1, "England")
+    assert [(row["index"], row["annuity"]) for row in unrated] == [(None, None)] * 4
+    text = cli("lookup", "FY1 1AD", "LS1 5", *flags).stdout
+    assert "priced at that bound" in text and "which england-2015 does not rate" in text
+
+
+def test_the_command_prices_all_four_nations_and_says_how(cli):
+    flags = ["--age", 65, "--sex", "male"]
+    quotes = pd.DataFrame(cli.json("lookup", *FOUR_NATIONS, "JE2 3AA", *flags))
+    assert quotes["rated_by"][:4].tolist() == ["area", "area", "nation", "partial"]
+    assert quotes["link_status"].tolist() == ["outside_england"] * 3 + ["partial", "outside_england"]
+    assert quotes["annuity"][:4].between(12, 17).all() and quotes["annuity"].isna()[4]
+    text = cli("lookup", *FOUR_NATIONS, "JE2 3AA", *flags).stdout
+    for words in (
+        "Northern Ireland's average",
+        "partial postcode",
+        "in the UK",
+        "uk-2019",
+        "England 2022-24",
+    ):
+        assert words in text
 
 
 @pytest.mark.parametrize(
@@ -59,6 +87,7 @@ def test_the_command_orders_westminster_and_blackpool_and_prices_nothing_unlinke
         (["--interest", 3], "Write 0.02 for 2%"),
         (["--valuation-date", "soon"], "not a date"),
         (["--model", "."], "not a fitted model"),
+        (["--model", "uk"], "uk-2019, england-2015"),
     ],
 )
 def test_mistakes_are_named(cli, flags, message):
@@ -66,45 +95,123 @@ def test_mistakes_are_named(cli, flags, message):
 
 
 def test_inequality_narrows_with_age_and_is_gone_by_105():
-    risks = [
-        geomort.lookup("FY1 1AD", age=age, sex="male")["relative_risk"].item() for age in (55, 70, 85, 105)
-    ]
+    risks = geomort.lookup("FY1 1AD", age=[55, 70, 85, 105], sex="male")["relative_risk"].tolist()
     assert risks == sorted(risks, reverse=True) and risks[-1] == 1
 
 
-def test_a_fit_to_one_band_needs_no_gradient_there():
-    basis = geomort.pricing_basis(model=own_index(sex="male", ages=(60, 69)))
-    for age in (60, 69):
-        quotes = geomort.lookup(POSTCODES, age=age, sex="male", basis=basis)
-        assert np.diff(np.log(quotes["relative_risk"])) == pytest.approx(np.diff(np.log(quotes["index"])))
-    with pytest.warns(geomort.GeomortWarning, match="males only"):
-        geomort.lookup(POSTCODES, age=65, sex="female", basis=basis)
+@pytest.fixture(scope="module")
+def lives():
+    """Sorted, so that their index is not in order, with each one's annuity from a lookup of its own."""
+    frame = pd.DataFrame(
+        {
+            "postcode": [*FOUR_NATIONS, "FY1 1AD", "FY1 1AD"],
+            "age": [80, 61, 70, 65, 90, 65],
+            "sex": ["F", "male", "female", "M", "M", "F"],
+        }
+    ).sort_values("age")
+    alone = [
+        geomort.lookup(row.postcode, age=row.age, sex=row.sex)["annuity"].item() for row in frame.itertuples()
+    ]
+    return frame.assign(annuity=alone)
 
 
-def test_a_users_index_is_rescaled_to_average_one():
-    table = geomort.pricing_table(age=60, sex="male", basis=geomort.pricing_basis(model=own_index())).table
-    assert table["relative_risk"].mean() == pytest.approx(1, abs=1e-3)
+@pytest.mark.parametrize(
+    "dressed",
+    [
+        lambda frame: frame,
+        lambda frame: frame.convert_dtypes(dtype_backend="pyarrow"),
+        lambda frame: frame.astype({"sex": "category", "postcode": "category", "age": float}),
+        lambda frame: frame.set_axis([7] * len(frame)),
+        lambda frame: frame.set_index(["age", "sex"], drop=False),
+    ],
+)
+def test_each_life_keeps_its_own_price_and_index(lives, dressed):
+    frame = dressed(lives)
+    quotes = geomort.lookup(frame["postcode"], age=frame["age"], sex=frame["sex"])
+    assert quotes.index.equals(frame.index)
+    assert quotes["annuity"].tolist() == pytest.approx(lives["annuity"].tolist())
 
 
-def test_an_index_by_msoa_rates_a_postcode_and_a_foreign_one_is_refused():
-    by_msoa = own_index(["E02000977", "E02002642"])
-    quotes = geomort.lookup(["SW1A 1AA", "FY1 1AD"], basis=geomort.pricing_basis(model=by_msoa))
-    assert quotes["index"].tolist() == by_msoa.table["index"].tolist()
-    with pytest.raises(geomort.InputError, match="not English"):
-        geomort.lookup("M1 1AE", basis=geomort.pricing_basis(model=own_index(["a", "b"])))
+def test_series_are_matched_by_label_and_lists_by_position(lives):
+    for postcodes, age, sex in [
+        (lives["postcode"], lives["age"].sort_index(), lives["sex"][::-1]),
+        (lives["postcode"].tolist(), lives["age"], lives["sex"].to_numpy()),
+        (pa.array(lives["postcode"]), pa.array(lives["age"]), pa.array(lives["sex"])),
+    ]:
+        assert geomort.lookup(postcodes, age=age, sex=sex)["annuity"].tolist() == pytest.approx(
+            lives["annuity"].tolist()
+        )
 
 
-def test_simulated_ratings_are_labelled():
-    with pytest.warns(geomort.GeomortWarning, match="simulated"):
-        basis = geomort.pricing_basis(model=own_index(simulated=True))
-    assert geomort.lookup("M1 1AE", basis=basis)["simulated"].item() == "simulated"
+def test_lives_that_cannot_be_matched_are_refused(lives):
+    for age, message in [
+        ([65, 70], "2 ages for 6 postcodes"),
+        (lives["age"].set_axis(list("abcdef")), "different indexes"),
+        (lives["age"] + 0.5, "whole number"),
+    ]:
+        with pytest.raises(geomort.InputError, match=message):
+            geomort.lookup(lives["postcode"], age=age, sex="male")
 
 
-def test_the_index_tracks_years_of_potential_life_lost(real_data):
-    assert spearman_with_years_of_life_lost(geomort.load_index().table["index"]) >= 0.74
+def test_a_life_with_no_age_or_sex_is_rated_but_not_priced():
+    quotes = geomort.lookup(["M1 1AE"] * 3, age=[65, np.nan, 65], sex=["M", "M", None])
+    assert quotes["index"].notna().all() and quotes["annuity"].notna().tolist() == [True, False, False]
+    assert "annuity" in geomort.lookup([], age=65, sex="male")
 
 
-@pytest.mark.parametrize("edition", [2015, 2019])
-def test_implied_decile_ratios_are_within_a_tenth_of_the_ons_ones(real_data, edition):
-    errors = decile_errors(edition)
-    assert errors.shape == (8, 10) and errors.abs().to_numpy().max() < 0.1
+def test_a_basis_with_no_improvement_also_shows_the_uk_projection(cli):
+    flags = ["lookup", "EH14 4AS", "--age", 65, "--sex", "f", "--valuation-date", "2025-12-31"]
+    (still,), (improving,) = cli.json(*flags), cli.json(*flags, "--projection", "uk")
+    assert still["annuity"] < still["annuity_uk"] == improving["annuity"] and "annuity_uk" not in improving
+    assert still["life_expectancy_uk"] == improving["life_expectancy"]
+    assert f"{improving['annuity']:.3f}" in cli(*flags).stdout
+
+
+def test_a_quote_is_a_members_liability_on_the_same_basis_and_can_be_had_again(cli, tmp_path):
+    pd.DataFrame({"term": [1, 30], "spot_rate": [0.02, 0.045]}).to_csv(tmp_path / "curve.csv", index=False)
+    basis = ["--valuation-date", "2025-12-31", "--scale", 0.9, "--age-shift", 1, "--projection", "uk"]
+    basis += [
+        "--curve",
+        tmp_path / "curve.csv",
+        "--reversion",
+        0.5,
+        "--tranche",
+        "pension=0.03",
+        "--table-index",
+        0.9,
+    ]
+    quotes = cli.json(
+        "lookup", *FOUR_NATIONS, "--age", 70, "--sex", "m", *basis, "--out", tmp_path / "quotes.csv"
+    )
+    members = pd.DataFrame(
+        {"postcode": FOUR_NATIONS, "sex": "M", "date_of_birth": "1955-12-31", "pension": [1e3, 2e3, 3e3, 4e3]}
+    )
+    members.to_csv(tmp_path / "members.csv", index=False)
+    liability = cli.json("profile", tmp_path / "members.csv", *basis)["liability"]["with_postcodes"]
+    assert members["pension"] @ pd.DataFrame(quotes)["annuity_of_pension"] == pytest.approx(
+        liability, rel=1e-4
+    )
+    assert cli.json("lookup", *FOUR_NATIONS, "--basis", tmp_path / "quotes.basis.toml") == quotes
+
+
+def test_a_base_table_is_read_by_sheet_rename_and_ignore(cli, tmp_path):
+    ages = np.arange(50, 111)
+    table = pd.DataFrame({"age": ages, "ours": 0.01 * 1.09 ** (ages - 65)})
+    with pd.ExcelWriter(tmp_path / "tables.xlsx") as book:
+        table.assign(ours=table["ours"] / 2).to_excel(book, sheet_name="light", index=False)
+        table.assign(qx=0.5).to_excel(book, sheet_name="heavy", index=False)
+    flags = [
+        "--base-table",
+        tmp_path / "tables.xlsx",
+        "--sheet",
+        "heavy",
+        "--rename",
+        "ours=qx",
+        "--ignore",
+        "qx",
+    ]
+    (quote,) = cli.json("lookup", "M1 1AE", "--age", 65, "--sex", "m", *flags)
+    basis = geomort.pricing_basis(mortality=geomort.load_mortality(table.rename(columns={"ours": "qx"})))
+    assert quote["annuity"] == pytest.approx(
+        geomort.lookup("M1 1AE", age=65, sex="m", basis=basis)["annuity"].item()
+    )

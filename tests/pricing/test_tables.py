@@ -21,28 +21,55 @@ def test_bands_equal_the_best_of_every_possible_cut():
     assert bands[values.idxmax()] == 1 and bands[values.idxmin()] == 4
 
 
-@pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
-def test_the_lsoa_table_has_every_area_in_each_format(cli, tmp_path, suffix):
-    file = tmp_path / f"table.{suffix}"
-    summary = cli.json("pricing-table", "--level", "lsoa", "--bands", 5, "--out", file)
-    table = geomort.read_table(file)
-    assert list(table)[:3] == ["area", "index", "centile"] and table["area"].nunique() == 32_844
+def test_englands_table_is_the_default_and_keeps_its_columns_in_place(cli, tmp_path):
+    file = tmp_path / "table.csv"
+    summary = cli.json("pricing-table", "--bands", 5, "--out", file)
+    table = pd.read_csv(file)
+    released = "area index centile index_lower index_upper socio_economic location name district region"
+    assert list(table)[:12] == [*released.split(), "band", "band_index"]
+    assert table["area"].nunique() == 32_844
     assert sum(band["areas"] for band in summary["bands"]) == 32_844 and 0.85 < summary["variation_kept"] < 1
-
-
-def test_postcodes_agree_with_lookup_and_sectors_average_them():
-    postcodes, sectors = (
-        geomort.pricing_table(level, age=65, sex="male").table for level in ("postcode", "sector")
+    assert table["band_index"].tolist() == pytest.approx(
+        table.groupby("band")["index"].transform("mean"), abs=1e-6
     )
-    quote = geomort.lookup("FY1 1AD", age=65, sex="male").iloc[0]
-    assert postcodes.loc[postcodes["area"] == "FY1 1AD", "annuity"].item() == pytest.approx(quote["annuity"])
+    assert (summary["nation"], summary["centile_of"]) == ("england", "the UK")
 
-    live = postcodes[~postcodes["terminated"]]
-    inside = live[live["area"].str.startswith("HG2 8")]
-    weights = 1 / inside["lsoa"].map(live["lsoa"].value_counts())
-    sector = sectors.set_index("area").loc["HG2 8"]
-    assert sector["annuity"] == pytest.approx(np.average(inside["annuity"], weights=weights))
-    assert sector["lowest_index"] < sector["index"] < sector["highest_index"]
+
+@pytest.mark.parametrize(
+    ("nation", "suffix", "rows"),
+    [
+        ("wales", "xlsx", 1909),
+        ("Scotland", "csv", 6976),
+        ("northern-ireland", "csv", 890),
+        ("all", "parquet", 42_619),
+    ],
+)
+def test_each_nation_has_a_table(cli, tmp_path, nation, suffix, rows):
+    cli("pricing-table", "--nation", nation, "--out", tmp_path / f"table.{suffix}")
+    assert geomort.read_table(tmp_path / f"table.{suffix}")["area"].nunique() == rows
+
+
+@pytest.mark.parametrize("level", ["postcode", "sector"])
+def test_postcodes_and_sectors_agree_with_lookup(level):
+    table = geomort.pricing_table(level, age=65, sex="female", nation="wales").table
+    table = table.sample(min(len(table), 1000), random_state=1)
+    quotes = geomort.lookup(table["area"], age=65, sex="female")
+    for column in ("index", "annuity"):
+        assert table[column].tolist() == pytest.approx(quotes[column].tolist(), abs=1e-6)
+    assert (table["centile"] - quotes["centile"]).abs().max() <= 1
+
+
+def test_the_first_edition_gives_the_released_sectors():
+    """The values are those that the first release wrote."""
+    basis = geomort.pricing_basis(model="england-2015", mortality=geomort.load_mortality("england-2016-18"))
+    table = geomort.pricing_table("sector", age=65, sex="male", basis=basis).table.set_index("area")
+    assert len(table) == 9126
+    assert table.loc["HG2 8", ["index", "centile", "annuity", "postcodes"]].tolist() == [
+        0.79074,
+        95,
+        15.53259,
+        167,
+    ]
 
 
 def test_mistakes_are_refused_before_anything_is_written(cli, tmp_path):
@@ -51,4 +78,10 @@ def test_mistakes_are_refused_before_anything_is_written(cli, tmp_path):
     )
     assert "number of bands" in cli.error("pricing-table", "--bands", 0, "--out", tmp_path / "a.csv")
     assert ".parquet" in cli.error("pricing-table", "--out", tmp_path / "a.doc")
+    for flags, message in [
+        (["--nation", "ireland"], "northern-ireland or all"),
+        (["--nation", "wales", "--model", "england-2015"], "Nowhere in Wales"),
+        (["--nation", "northern-ireland", "--level", "postcode"], "not bundled"),
+    ]:
+        assert message in cli.error("pricing-table", *flags, "--out", tmp_path / "a.csv")
     assert not list(tmp_path.iterdir())

@@ -1,0 +1,1 @@
+"""Fit the bundled index of the United Kingdom: python -m scripts.uk_index"""
