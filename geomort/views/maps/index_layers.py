@@ -9,7 +9,7 @@ import pandas as pd
 from geomort.errors import InputError
 from geomort.geography.deprivation import IMD_CREDIT, choose_edition, deciles_for
 from geomort.pricing.basis import PricingBasis
-from geomort.pricing.quotes import prices
+from geomort.pricing.prices import prices
 from geomort.pricing.ratings import load_ratings
 from geomort.risk.index import AreaIndex
 from geomort.sources.store import Store
@@ -122,7 +122,7 @@ def _priced(atlas: Atlas, bases: dict[str, PricingBasis], age: int, sex: str) ->
         rated = (
             bases[label].ratings.index.table.reindex(atlas.keys.reindex(table.index)).set_axis(table.index)
         )
-        tables[label] = table.join(prices(rated["index"], age, sex, bases[label])[list(PRICE_TITLES)])
+        tables[label] = table.join(prices(rated, age, sex, bases[label])[list(PRICE_TITLES)])
     first = next(iter(tables.values()))
     life, terms = _life(age, sex).lower(), next(iter(bases.values())).terms
     about = {
