@@ -139,8 +139,8 @@ def simulate_population(
         [2020, 2021, 2022, 2023, 2024, 2025]
     """
     table = _as_inputs(inputs)
-    chosen = [find_scenario(scenario) for scenario in as_list(scenarios)]
-    timetables = [find_timetable(regime) for regime in as_list(regimes)]
+    chosen = list(map(find_scenario, as_list(scenarios)))
+    timetables = list(map(find_timetable, as_list(regimes)))
     _check_distinct([scenario.name for scenario in chosen], "scenario")
     _check_distinct([timetable.name for timetable in timetables], "regime")
     first, last = as_span(years)

@@ -94,7 +94,9 @@ def _add(turns: list[list[FilePath]], hints: Hints, store: Store | None, progres
 
 def _read(inside: list[Member], hints: Hints, progress: Progress) -> list[list[Found]]:
     """What each file of a folder or zip gives. At least one must give something."""
-    by_file, unknown, rates = [], [], []
+    by_file = []
+    unknown: list[str] = []
+    rates: list[str] = []
     for done, member in enumerate(inside):
         progress("Adding", done, len(inside))
         if found := list(parts_of(member, hints, progress)):

@@ -121,6 +121,17 @@ def test_figures_beside_deaths_are_named_as_unused(saved):
     assert added.note.startswith("Columns not used: expected, beds.")
 
 
+def test_repeated_headings_take_the_labels_above_them_or_else_are_not_mixed_up(saved, stored):
+    ages, counts = ["0-15", "16-44", "45-64", "65+"], [1, 1, 1, 1, 2, 2, 2, 2]
+    sexes = ["", "Males", "", "", "", "Females", "", "", ""]
+    limits = [["Code", "Limit", "Limit", "Limit"], ["E01000001", 1, 2, 3]]
+    add_data(saved("a.xlsx", {"Mid-2019": [sexes, ["Code", *ages * 2], ["E01000001", *counts]], "B": limits}))
+    assert [stored(f"population_lsoa11_2019_{sex}").sum(axis=None) for sex in ("male", "female")] == [4, 8]
+    assert stored("covariates_lsoa11").iloc[0].to_dict() == {"limit": 1, "limit_2": 2, "limit_3": 3}
+    with pytest.raises(InputError, match="more than once"):
+        add_data(saved("2019.csv", f"lsoa,{','.join(ages * 2)}\nE01000001,{','.join(map(str, counts))}\n"))
+
+
 def test_a_file_with_no_year_asks_for_one(saved, cli):
     path = saved("counts.csv", "msoa,deaths\nE02000001,93\n")
     assert "--years" in cli.error("data", "add", path)

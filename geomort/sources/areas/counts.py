@@ -154,8 +154,9 @@ def _stated_periods(sheet: Sheet, table: Table) -> tuple[pd.Series, bool] | None
         # "Mid-2010 to 2011" is one year's deaths.
         spans = [(last, last) if mid_year and last == first + 1 else (first, last) for first, last in spans]
         return pd.Series(np.array([Period(span).name for span in spans])[codes], table.frame.index), mid_year
-    period = stated_period(sheet)
-    return period and (pd.Series(period.name, table.frame.index), period.mid_year)
+    if period := stated_period(sheet):
+        return pd.Series(period.name, table.frame.index), period.mid_year
+    return None
 
 
 def _row_sexes(sheet: Sheet, table: Table) -> pd.Series:
@@ -171,6 +172,11 @@ Grids = Iterator[tuple[str, str, str, pd.DataFrame]]
 
 
 def _wide(sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, bands: dict[str, Span]) -> Grids:
+    if again := [name for name in bands if f"{name} (2)" in table]:
+        raise InputError(
+            f"{table.source} has the ages {listing(again, 3)} more than once. If the columns are for each "
+            'sex, say so in their headings, as in "Males 0-4".'
+        )
     counts = pd.DataFrame({name: table.amounts(name).astype("float32") for name in bands})
     measure = _measure(sheet, counts, bands)
     by_sex: dict[str | None, list[str]] = {}

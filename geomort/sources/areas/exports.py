@@ -93,7 +93,7 @@ def _nomis_dimensions(table: Table) -> pd.DataFrame:
     headings = _headings(table)
     return pd.DataFrame(
         {
-            heading: tidy(table.frame[heading]).str.removesuffix(".0").fillna("")
+            heading: tidy(table.frame[heading]).str.lower().str.removesuffix(".0").fillna("")
             for key, heading in headings.items()
             if not re.fullmatch(_NOT_NOMIS_DIMENSIONS, key) and f"{key}name" not in headings
         },

@@ -13,6 +13,7 @@ _SEX_WORDS = {
     "male": r"(?<!fe)males(?![a-z])|\b(male|men)\b",
     "female": r"females(?![a-z])|\b(female|women)\b",
 }
+_OTHER_INITIALS = re.compile(r"(\d|(table|annex|appendix|file|sheet|part|band)[\W_]*)[mf](?![a-z\d])", re.I)
 _YEAR = r"(?:19[5-9]|20[0-9])\d"
 _PERIOD = re.compile(
     rf"(?P<mid>mid[- _]?(?:years?[- _]?)?)?(?<!\d)(?P<first>{_YEAR})"
@@ -42,7 +43,7 @@ class Period:
 
 def named_sex(words: str, *, initials: bool = True) -> str | None:
     """male, female or persons, or None if the words name no sex. `initials` takes a lone M or F for one."""
-    spaced = re.sub(r"[\W\d_]+|(?<=[a-z])(?=[A-Z])", " ", words).lower()
+    spaced = re.sub(r"[\W\d_]+|(?<=[a-z])(?=[A-Z])", " ", _OTHER_INITIALS.sub(" ", words)).lower()
     named = [
         sex
         for sex, pattern in _SEX_WORDS.items()

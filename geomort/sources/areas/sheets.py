@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 
 import pandas as pd
 
 from geomort.errors import counted, listing, warn
 from geomort.sources.areas.vintage import PATTERNS, area_level
 from geomort.tables.files import to_utf8
+from geomort.tables.frames import distinct_headings
 from geomort.tables.layout import HEADER_SEARCH_ROWS, check_rows
 from geomort.tables.read import parse_table
 from geomort.tables.table import Table
@@ -154,17 +156,31 @@ def _worksheet(cells: list[list[object]], source: str) -> Sheet | None:
     top = max(range(first), key=lambda row: (_filled(cells[row]), row))
     rows = [row for row in range(top + 1, len(cells)) if _filled(cells[row]) > 1 or _has_code(cells[row])]
     grid = pd.DataFrame([cells[row] for row in rows], index=[row + 1 for row in rows])
-    columns: dict[str, pd.Series] = {}
-    for position, label in enumerate(cells[top]):
+    columns: list[tuple[str, pd.Series]] = []
+    for position, heading in enumerate(_headings(cells[top], cells[top - 1] if top else [])):
         values = grid[position]
         if not pd.api.types.is_float_dtype(values):
             values = values.astype("str").where(values != "")
-        heading = str(label).strip().removesuffix(".0")
         if heading or values.notna().any():
-            heading = heading or f"column_{position + 1}"
-            columns[f"{heading} (2)" if heading in columns else heading] = values
+            columns.append((heading or f"column_{position + 1}", values))
+    headings = distinct_headings([heading for heading, _ in columns])
+    frame = pd.DataFrame({heading: values for heading, (_, values) in zip(headings, columns, strict=True)})
     title = " ".join(str(cell) for row in cells[:top] for cell in row if cell)
-    return Sheet(Table(pd.DataFrame(columns), source), title=title)
+    return Sheet(Table(frame, source), title=title)
+
+
+def _headings(row: list[object], above: list[object]) -> list[str]:
+    """A heading that comes round again takes the label over its group of columns, as in "Males 0-4"."""
+    headings = [str(cell).strip().removesuffix(".0") for cell in row]
+    if _filled(above) < 2:
+        return headings
+    groups = accumulate(
+        (str(cell).strip().removesuffix(".0") for cell in above), lambda last, own: own or last
+    )
+    return [
+        f"{group} {heading}".strip() if heading and headings.count(heading) > 1 else heading
+        for group, heading in zip(groups, headings, strict=True)
+    ]
 
 
 def _filled(row: list[object]) -> int:

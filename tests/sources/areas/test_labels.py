@@ -18,6 +18,7 @@ def sheet(**words):
         ({"file_name": "WomenByAge.csv"}, "female"),
         ({"file_name": "employment_malmesbury.csv"}, None),
         ({"file_name": "data.csv", "folders": ("by sex.zip", "Men")}, "male"),
+        ({"name": "Table F", "file_name": "deaths_12m.csv"}, None),
         ({"title": "Spending, £m"}, None),
         ({"title": "Number of people", "file_name": "males.csv"}, "male"),
         ({"title": "Males: number of persons"}, "male"),
