@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from geomort.errors import InputError, listing, warn
 from geomort.life.rates import UNSTATED
 from geomort.sources.national.pages import Choices, Page
-from geomort.sources.national.titles import radix_named, sex_named, without_radix
-from geomort.tables.text import SEXES, heading_key
+from geomort.sources.national.titles import CMI_CODE, radix_named, sex_named, without_radix
+from geomort.tables.text import SEXES, heading_key, parse_sex
 
 _KEYS = ("age", "year", "sex", "country", "simulated")
 _ROLES = (*_KEYS, "qx", "mx", "improvement", *SEXES)
@@ -19,6 +19,8 @@ _KINDS = {
     "mx": r"m\W*x\W*|(central)?deathrates?",
     "improvement": r".*(improvement|reduction).*",
 }
+_INITIAL = r"(?<![^\W_])[MF](?![^\W_])|(?<=qx[ _])[mf]$"
+_OTHER_FUNCTIONS = r"^(mu|[μµ]|[pld]\W*x)|force|hazard|surviv"
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ def rate_columns(page: Page, choices: Choices, wanted: tuple[str, ...]) -> dict[
     others = [heading for heading in table.headings if heading not in keys]
     by_sex: dict[str, list[Column]] = {}
     for heading in [name for name in others if name in renamed] or others:
-        words = renamed.get(heading, str(heading))
+        words = renamed.get(heading) or re.sub(_INITIAL, lambda found: parse_sex(found[0]), str(heading))
         if column := _column(heading, words, alone=len(others) == 1):
             by_sex.setdefault(sex_named(words, str(heading)), []).append(column)
     if set(SEXES) & set(by_sex):
@@ -49,7 +51,7 @@ def rate_columns(page: Page, choices: Choices, wanted: tuple[str, ...]) -> dict[
     }
     if not found:
         raise InputError(
-            f"{table.source} has no {wanted[-1] if 'qx' not in wanted else 'qx'} column. Its columns are "
+            f"{table.source} has no qx column. Its columns are "
             f"{listing(table.headings, 20)}. Give age and qx, or age, male and female, or say which column "
             'holds the rates with --rename "Your heading=qx".'
         )
@@ -69,13 +71,13 @@ def _role(given: str, role: str) -> str:
 
 def _column(heading: str, words: str, *, alone: bool) -> Column | None:
     """None for a column that holds no rates. One that is alone beside the ages is taken to hold qx."""
-    bare = re.sub(r"\b((fe)?males?|(wo)?men)\b", "", without_radix(words).lower())
+    bare = re.sub(r"\b((fe)?males?|(wo)?men)\b", "", CMI_CODE.sub("", without_radix(words)).lower())
     bare = re.sub(r"\(\s*\)|^\W+|[\s,:]", "", bare).strip("-")
     radix = radix_named(words) or radix_named(str(heading)) or (100 if "%" in words else None)
     for kind, pattern in _KINDS.items():
         if (found := re.fullmatch(pattern, bare)) and not (alone and kind == "select"):
             return Column(heading, kind, radix, int(found.groupdict().get("ahead") or 0))
-    return Column(heading, "qx", radix) if alone else None
+    return Column(heading, "qx", radix) if alone and not re.search(_OTHER_FUNCTIONS, bare) else None
 
 
 def _best(columns: list[Column], wanted: tuple[str, ...], source: str) -> Column | None:

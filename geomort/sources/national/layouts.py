@@ -39,8 +39,10 @@ def years_across(page: Page, choices: Choices) -> tuple[str, pd.DataFrame]:
     others = [heading for heading in table.headings if heading not in years]
     if not (heading := page.heading("age", choices) or next(iter(others), None)):
         raise InputError(f"{table.source} has years across the top, but no column of ages. Add one.")
-    if len(set(years.values())) < len(years):
-        raise InputError(f"{table.source} has a year twice across the top. Give one column for each.")
+    if len(set(years.values())) < len(years) or any(f"{name} (2)" in table for name in years):
+        raise InputError(
+            f"{table.source} has a year twice across the top. Give each sex its own rows or sheet."
+        )
     return heading, pd.DataFrame({year: table.numbers(name, blank=True) for name, year in years.items()})
 
 
@@ -66,14 +68,16 @@ def _wide_qx(page: Page, choices: Choices) -> pd.DataFrame:
         )
     keys = single_ages(table, heading).assign(sex=sex_of_rows(page, choices), group="")
     table.refuse(heading, keys.duplicated(["sex", "age"]), "is there twice. Give one row for each age.")
-    qx = values / (radix_named(page.title) or _likely_radix(values.set_axis(ages)))
+    values = values / (radix_named(page.title) or _likely_radix(values.set_axis(ages)))
+    names = [page.sheet, page.title.partition("\n")[0], page.file]
+    is_central = any(re.search(r"(?<![a-z])(mx|central)(?![a-z])", name, re.I) for name in names)
     for name, year in page.years_across.items():
-        table.refuse(name, (qx[year] < 0) | (qx[year] > 1), "is not a probability. Give qx from 0 to 1.")
-    first_line = page.title.partition("\n")[0]
-    by_birth = _is_by_cohort(page.sheet) or _is_by_cohort(first_line) or _is_by_cohort(page.file)
-    return pd.concat(
-        [keys.assign(year=year + by_birth * keys["age"], rate=_from_qx(qx[year])) for year in qx.columns]
-    )
+        wrong = (values[year] < 0) | ((values[year] > 1) & (not is_central))
+        table.refuse(name, wrong, "is not a probability. Give qx from 0 to 1.")
+    headings = " ".join([page.title.rpartition("\n")[2], *map(str, table.headings)])
+    by_birth = any(map(_is_by_cohort, names)) or bool(re.search(r"\bborn\b|year of birth", headings, re.I))
+    rates = values if is_central else _from_qx(values)
+    return pd.concat([keys.assign(year=year + by_birth * keys["age"], rate=rates[year]) for year in rates])
 
 
 def _likely_radix(values: pd.DataFrame) -> int:
@@ -187,5 +191,5 @@ def _refuse_repeats(table: Table, keys: pd.DataFrame) -> None:
     )
 
 
-def _from_qx(qx: pd.Series) -> pd.Series:
+def _from_qx(qx: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
     return -np.log1p(-qx.where(qx < 1))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from geomort.errors import InputError
+from geomort.errors import InputError, warn
 from geomort.life.improvement import Flat, Improvement, with_long_term
 from geomort.life.mortality import Mortality, made_from, recipe_of
 from geomort.life.recipe import BaseTable, Recipe, for_each_sex
@@ -67,6 +67,8 @@ def load_mortality(
         raise InputError("--long-term is the long-term rate of --projection uk. Give both, or neither.")
     choices = Choices(rename=rename or {}, ignore=as_list(ignore), country=country)
     table = _base_table(DEFAULT_TABLE if base_table is None else base_table, sheet, choices, base_year)
+    if country and table.edition in BUNDLED_TABLES and (projection is None or is_uk(projection)):
+        warn(f"--country chooses among the tables in a file of yours, so {table.title} is used as it is.")
     improvements: dict[str, Improvement] = dict.fromkeys(SEXES, Flat(improvement)) if improvement else {}
     if projection is not None:
         # With no table of the user's own, the hints about a file can only be for the projection.

@@ -77,7 +77,7 @@ def unpadded(qx: pd.DataFrame, name: str) -> pd.DataFrame:
             raise InputError(f"{name} has no qx for {what} {listing(gaps)}. Give every single {what}.")
     if len(holes := grid.columns[grid.isna().any()]):
         raise InputError(
-            f"{name} lacks age {listing(holes)} in some years. Give the same ages in every year."
+            f"{name} lacks age {listing(holes)} in some years. Give a period table of every age."
         )
     if len(zeros := grid.columns[(grid == 0).any() & (grid.columns >= _SOME_DIE_FROM_AGE)]):
         raise InputError(f"{name} says that nobody dies at age {listing(zeros)}. Give a qx above zero.")
@@ -137,7 +137,9 @@ def _probabilities(page: Page, column: Column) -> pd.Series:
         if radix:
             warn(f"{table.source}: {heading!r} is read as per {radix:,}.")
     values = values / (radix or 1)
-    if column.kind == "mx" and values.median() < 1:
+    # Whatever its heading, a column that closes at exactly 1 is a probability.
+    if column.kind == "mx" and values.median() < 1 and values.max() != 1:
+        warn(f'{table.source}: {heading!r} is read as central rates. If it is qx, --rename "{heading}=qx".')
         return pd.Series(qx_from_hazard(values), values.index)
     table.refuse(
         heading,
@@ -180,5 +182,5 @@ def _published_qx(rates: Rates) -> dict[str, pd.DataFrame]:
 def _for_both_sexes(by_sex: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """Rates that name no sex serve for each."""
     if not by_sex:
-        raise InputError("The table's column of rates is empty. Fill it in.")
+        raise InputError("The column of rates is empty. Fill it in.")
     return {sex: grid for sex in SEXES if (grid := by_sex.get(sex, by_sex.get(UNSTATED))) is not None}

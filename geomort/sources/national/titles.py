@@ -15,6 +15,8 @@ _COUNTRIES = {
     "Wales": r"wales",
     "England": r"england|eng",
 }
+CMI_CODE = re.compile(r"\b(?:S\d[A-Z]([MF])[AL](?: [A-Z]{1,2})?|[PIRW][A-Z]?([MF])[AL]\d\d)\b")
+"""The name of a CMI table, such as S3PMA or PCFA00, whose M or F is the sex."""
 _RADIXES = {
     100_000: r"per ?(100[, ]?000|100k|hundred thousand)",
     10_000: r"per ?(10[, ]?000|ten thousand)",
@@ -31,6 +33,8 @@ def sex_named(*texts: str) -> str:
     """The sex in the first text that names exactly one."""
     for text in texts:
         words = set(re.findall(r"[a-z]+", text.lower()))
+        letters = {"".join(code) for code in CMI_CODE.findall(text.replace("_", " "))}
+        words |= {"male" if letter == "M" else "female" for letter in letters}
         if len(named := [sex for sex, spellings in _SEX_WORDS.items() if words & spellings]) == 1:
             return named[0]
     return UNSTATED

@@ -35,6 +35,9 @@ LAYOUTS = {
     "a life table": {"age": AGES, "mx": -np.log1p(-QX * 0.999), "qx": QX, "lx": 1e5, "ex": 9},
     "by sex, per thousand": {"age": AGES, "Males per 1000": 1000 * QX, "Females per 1000": 900 * QX},
     "named for the table": {"Age": AGES[::-1], "S9PMA": QX[::-1]},
+    "named for two tables": {"Age": AGES, "S9PFA_L": QX / 2, "S9PMA_L": QX},
+    "initials": {"age": AGES, "qx_f": QX / 2, "qx_m": QX},
+    "death rates that close": {"age": AGES, "Death rate": QX},
     "zeros": padded(0, 0),
     "blanks": padded(np.nan, np.nan),
     "ones": padded(0, 1),
@@ -73,6 +76,7 @@ def test_the_use_of_ultimate_rates_is_said():
         ),
         ({"age": AGES, "q": QX / 2, "qx": QX}, "could each hold", {"ignore": "q"}),
         ({"age": AGES[:-1], "qx": 1000 * QX[:-1]}, "qx=qx per 1000", {"rename": {"qx": "qx per 1000"}}),
+        ({"age": AGES, "mu": QX}, "no qx column", {"rename": {"mu": "qx"}}),
         ({"Alter": AGES, "qx": QX}, "no age column", {"rename": {"Alter": "age"}}),
     ],
 )

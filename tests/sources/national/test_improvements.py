@@ -68,6 +68,7 @@ def test_one_rate_for_each_age_serves_every_year():
         (RATES.loc[:, 2030:], "start in 2030, but the base table is for 2023"),
         (RATES.drop(index=70), "no number for age 70"),
         (RATES.drop(columns=2030), "in 2030"),
+        (pd.concat([RATES, RATES], axis="columns"), "a year twice"),
         (100 * RATES, "Write an improvement of 1.25%"),
         (0 * RATES + 1.25, "Write an improvement of 1.25%"),
         (0 * RATES + 1.0, "Write an improvement of 1.25%"),

@@ -58,6 +58,23 @@ def test_projected_qx_serve_as_base_table_and_as_projection(projected):
     assert fall == pytest.approx((0.98 * 1.01) ** 10, rel=1e-3)
 
 
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize(
+    ("title", "across", "year", "central"),
+    [
+        ("Men's qx", "Year", 2001, False),
+        ("Men's qx", "Year of birth", 2031, False),
+        ("Men's mx", "Year", 2001, True),
+    ],
+)
+def test_a_header_of_two_rows_says_what_is_across(tmp_path, suffix, title, across, year, central):
+    rows = [[title], ["Attained age", across], ["(years)", *YEARS[:4]]]
+    frame = pd.DataFrame(rows + [[age, *true_qx(age, YEARS[:4])] for age in AGES], dtype=object)
+    (frame.to_csv if suffix == ".csv" else frame.to_excel)(tmp_path / f"a{suffix}", header=False, index=False)
+    rate = read_rates(tmp_path / f"a{suffix}").surface("male").rates.at[30, year]
+    assert (rate if central else qx_from_hazard(rate)) == pytest.approx(true_qx(30, 2001))
+
+
 def life_tables(country, period, level):
     qx = level * true_qx(AGES, 2000)
     rows = [
