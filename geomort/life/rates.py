@@ -204,7 +204,10 @@ def optional_span(given: SpanLike | None, noun: Literal["years", "ages"]) -> Spa
 def known_counts(surface: Surface) -> tuple[np.ndarray, np.ndarray]:
     """Deaths and exposure, both zero in a gap."""
     known = surface.rates.notna().to_numpy()
-    return np.where(known, surface.deaths, 0.0), np.where(known, surface.exposure, 0.0)
+    deaths, exposure = (
+        np.where(known, np.asarray(table), 0.0) for table in (surface.deaths, surface.exposure)
+    )
+    return deaths, exposure
 
 
 def _span(present: pd.Series, wanted: Span | None, noun: str, label: str) -> pd.Index:
