@@ -30,6 +30,7 @@ _PUBLIC = {
     "pricing.statement.record": ["read_basis"],
     "life.curves": ["Curve", "Indexation"],
     "sources.curves": ["read_curve"],
+    "pricing.league": ["League", "league_tables"],
     "pricing.quotes": ["lookup"],
     "pricing.tables": ["PricingTable", "pricing_table"],
     "risk.expected": ["expected_deaths"],

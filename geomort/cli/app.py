@@ -18,7 +18,7 @@ from geomort.errors import GeomortWarning, InputError
 from geomort.tables.output import protecting_inputs
 
 COMMANDS = {
-    "Neighbourhoods": ["demo", "fit", "map", "link"],
+    "Neighbourhoods": ["demo", "fit", "map", "league", "link"],
     "Pricing": ["lookup", "pricing-table"],
     "Schemes": ["check", "profile", "experience", "cashflows", "solvency"],
     "National mortality and population": ["project", "cohorts", "forecast", "pension-age", "population"],

@@ -33,7 +33,10 @@ CANNOT_ARISE = {
     # A map of residuals opens a stored fit, whose areas have already passed these checks.
     ("risk.inputs", "--allow-rejects"): "map",
     ("risk.inputs", "--covariates"): "map",
-    ("risk.stages.standardise", "--covariates"): "map",
+    ("risk.stages.standardise", "--covariates"): "map, league",
+    # League tables value no pension.
+    ("life.terms", "--inflation"): "league",
+    ("cli.basis_flags", "--tranche"): "league",
 }
 
 
