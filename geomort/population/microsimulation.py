@@ -139,8 +139,9 @@ def simulate_population(
         [2020, 2021, 2022, 2023, 2024, 2025]
     """
     table = _as_inputs(inputs)
-    chosen = list(map(find_scenario, as_list(scenarios)))
-    timetables = list(map(find_timetable, as_list(regimes)))
+    given_scenarios: list[Any] = as_list(scenarios)
+    given_regimes: list[Any] = as_list(regimes)
+    chosen, timetables = list(map(find_scenario, given_scenarios)), list(map(find_timetable, given_regimes))
     _check_distinct([scenario.name for scenario in chosen], "scenario")
     _check_distinct([timetable.name for timetable in timetables], "regime")
     first, last = as_span(years)

@@ -10,7 +10,8 @@ from geomort.errors import InputError, counted, listing, warn
 from geomort.geography.areas import area_table
 from geomort.life.rates import Span
 from geomort.nations import ENGLAND
-from geomort.sources.areas.counts import PERSONS, Counts, band_name, stored_counts
+from geomort.sources.areas.counts import Counts, band_name, stored_counts
+from geomort.sources.areas.labels import PERSONS
 from geomort.sources.areas.vintage import LEVEL_NAMES, convert_vintage
 from geomort.sources.national.editions import BUNDLED_TABLES, RELEASED_TABLE
 from geomort.sources.national.mortality import load_mortality

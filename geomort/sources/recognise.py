@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from geomort.errors import InputError, listing
 from geomort.life.rates import Span
+from geomort.nations import ENGLAND
 from geomort.progress import Progress
 from geomort.sources.areas import postcode_directory
 from geomort.sources.areas.counts import count_parts
@@ -127,6 +128,12 @@ def _sheet_parts(sheet: Sheet, years: Span | None) -> list[Part]:
 
 
 def _decile_parts(table: Table) -> list[Part]:
+    """Each nation has its own deciles, and the store keeps England's."""
+    if heading := table.find("country", SPELLINGS["country"]):
+        english = table.text(heading).str.lower().isin([ENGLAND.name.lower(), ENGLAND.code.lower()])
+        if not english.any():
+            return []
+        table = replace(table, frame=table.frame[english].drop(columns=heading))
     rates = read_rates(table)
     if rates.groups != [str(decile) for decile in range(1, 11)]:
         return []

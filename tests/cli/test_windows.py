@@ -15,8 +15,8 @@ UNIX_ONLY = re.compile(
     r"|os\.(fork\w*|get[e]?[ug]id|uname|killpg|wait\w*|chown|mkfifo)|signal\.SIG(KILL|ALRM|HUP|PIPE|USR\d)"
     r"|(tempfile\.)?mk[ds]temp|'(make|/tmp.*|/dev/.*)'|.*%-[dmHIj].*"
 )
-# These have an `open` of their own, which has nothing to do with text.
-NOT_PATHS = {"self", "member", "archive", "webbrowser", "gzip", "Image"}
+# A member of a zip has an `open` of its own, which gives bytes.
+NOT_PATHS = {"self", "member"}
 
 
 def uses_default_encoding(call):
@@ -28,7 +28,8 @@ def uses_default_encoding(call):
         return False
     if name == "open":
         mode = named.get("mode") or "".join(map(ast.unparse, call.args[not owner :][:1]))
-        return "b" not in mode and owner not in NOT_PATHS
+        # Anything else, such as the name that a zip's `open` takes first, is no text mode.
+        return bool(re.fullmatch("('[rwaxt+]+')?", mode)) and owner not in NOT_PATHS
     is_paths_method = owner and name in ("read_text", "write_text")
     return bool(is_paths_method or name == "TextIOWrapper" or named.get("text") == "True")
 

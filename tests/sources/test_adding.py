@@ -132,6 +132,17 @@ def test_repeated_headings_take_the_labels_above_them_or_else_are_not_mixed_up(s
         add_data(saved("2019.csv", f"lsoa,{','.join(ages * 2)}\nE01000001,{','.join(map(str, counts))}\n"))
 
 
+def test_only_englands_deciles_are_stored(saved):
+    def table(*nations):
+        rows = [f"{name},{decile},2019,F,70,{len(name)},500" for name in nations for decile in range(1, 11)]
+        return saved("deciles.csv", "\n".join(["country,decile,year,sex,age,deaths,exposure", *rows]))
+
+    with pytest.raises(InputError, match="not data that the store keeps"):
+        add_data(table("Wales"))
+    add_data(table("England", "Wales"))
+    assert adding.stored_deciles().cells["deaths"].tolist() == [len("England")] * 10
+
+
 def test_a_file_with_no_year_asks_for_one(saved, cli):
     path = saved("counts.csv", "msoa,deaths\nE02000001,93\n")
     assert "--years" in cli.error("data", "add", path)

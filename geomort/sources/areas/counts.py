@@ -12,22 +12,21 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from geomort.errors import InputError, listing, warn
+from geomort.errors import InputError, listing
 from geomort.life.rates import Span
-from geomort.sources.areas.labels import PERSONS, Period, named_sex, stated_period, stated_sex
+from geomort.sources.areas.labels import named_sex, row_periods, row_sexes
 from geomort.sources.areas.sheets import Part, Sheet, left_out_note, with_note
 from geomort.sources.repeats import refuse_repeats
 from geomort.sources.store import Store
 from geomort.tables.numbers import parse_numbers
-from geomort.tables.ranges import OLDEST_AGE, parse_age_band, parse_years
+from geomort.tables.ranges import OLDEST_AGE, parse_age_band
 from geomort.tables.table import Table
-from geomort.tables.text import heading_key, tidy
+from geomort.tables.text import heading_key
 
 MID_YEAR, SIMULATED = "years to June", "simulated"
 ALL_AGES = (0, OLDEST_AGE)
 
 _DATASET = re.compile(r"(deaths|population)_([lm]soa[12]1)_(\d{4})(?:-(\d{4}))?_(male|female|persons)")
-_YEARS = ["years", "mid year", "regyr", "registration year", "year of registration", "period"]
 _VALUES = {
     "deaths": ["deaths all ages", "number of deaths", "total deaths", "observed"],
     "population": ["exposure", "residents", "population estimate"],
@@ -80,7 +79,7 @@ def count_parts(sheet: Sheet, years: Span | None = None) -> list[Part]:
     if len(bands) < _FEWEST_BANDS and not _is_long(sheet, values):
         return []
     table, areas, level = sheet.by_area(*finest)
-    periods, mid_year = _periods(sheet, table, years)
+    periods, mid_year = row_periods(sheet, table, years)
     simulated = table.is_simulated() or SIMULATED in f"{sheet.title} {sheet.file_name}".lower()
     if len(bands) >= _FEWEST_BANDS:
         grids = _wide(sheet, table, areas, periods, bands)
@@ -125,49 +124,6 @@ def _age_column(table: Table) -> str | None:
     return table.find("age", ["age group", "age band"])
 
 
-def _periods(sheet: Sheet, table: Table, given: Span | None) -> tuple[pd.Series, bool]:
-    """Each row's year or span of years, and whether a year runs to June."""
-    if stated := _stated_periods(sheet, table):
-        if given and (names := sorted(stated[0].unique())) != [Period(given).name]:
-            warn(
-                f"{table.source} is for {listing(names)}, by its own account or its name, "
-                f"so --years {Period(given).name} was not applied to it."
-            )
-        return stated
-    if given is None:
-        raise InputError(
-            f"{table.source} does not say which year it is for. Give it, as in --years 2020, "
-            "or put it in the file's name."
-        )
-    return pd.Series(Period(given).name, table.frame.index), False
-
-
-def _stated_periods(sheet: Sheet, table: Table) -> tuple[pd.Series, bool] | None:
-    if heading := table.find("year", _YEARS):
-        codes, labels = pd.factorize(table.text(heading))
-        found = [re.search(r"\d{4}(\s*(-|–|to)\s*\d{2,4}\b)?", label) for label in labels]
-        table.refuse(
-            heading, pd.Series(np.array([not f for f in found])[codes]), "is not a year. Correct it."
-        )
-        spans = [parse_years(match[0]) for match in found if match]
-        mid_year = "mid" in f"{heading} {labels[0]}".lower()
-        # "Mid-2010 to 2011" is one year's deaths.
-        spans = [(last, last) if mid_year and last == first + 1 else (first, last) for first, last in spans]
-        return pd.Series(np.array([Period(span).name for span in spans])[codes], table.frame.index), mid_year
-    if period := stated_period(sheet):
-        return pd.Series(period.name, table.frame.index), period.mid_year
-    return None
-
-
-def _row_sexes(sheet: Sheet, table: Table) -> pd.Series:
-    if (heading := table.find("sex", ["gender"])) is None:
-        return pd.Series(stated_sex(sheet) or PERSONS, table.frame.index)
-    everyone = tidy(table.frame[heading]).str.lower().isin(["persons", "all", "all persons", "total", "both"])
-    sexes = table.sexes(heading, lenient=True).mask(everyone, PERSONS)
-    table.refuse(heading, sexes.isna(), "is not a sex (male, female, M, F, 1, 2 or persons). Correct it.")
-    return sexes
-
-
 Grids = Iterator[tuple[str, str, str, pd.DataFrame]]
 
 
@@ -186,7 +142,7 @@ def _wide(sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, band
     for sex, names in by_sex.items():
         closed = _closed([bands[name] for name in names], table.source)
         grid = counts[names].set_axis([band_name(band) for band in closed], axis="columns")
-        sexes = _row_sexes(sheet, table) if sex is None else pd.Series(sex, table.frame.index)
+        sexes = row_sexes(sheet, table) if sex is None else pd.Series(sex, table.frame.index)
         for (period, whose), rows in grid.groupby([periods, sexes]):
             yield measure, period, whose, rows.set_axis(pd.Index(areas[rows.index], name="area"))
 
@@ -195,7 +151,7 @@ def _check_rows(
     sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, measure: str, values: list[str]
 ) -> None:
     """ONS lists the deaths of the odd LSOA that straddles two districts under each, to be summed."""
-    keys = pd.DataFrame({"area": areas, "period": periods, "sex": _row_sexes(sheet, table)})
+    keys = pd.DataFrame({"area": areas, "period": periods, "sex": row_sexes(sheet, table)})
     districts = sheet.code_columns["district"] or [
         heading for heading in table.frame if re.search("authority|district", heading.lower())
     ]
@@ -218,7 +174,7 @@ def _long(sheet: Sheet, table: Table, areas: pd.Series, periods: pd.Series, valu
         closed = _closed([band for band in bands if band], table.source)
         ages = pd.Series(np.array([band_name(band) for band in closed])[codes], table.frame.index)
     everywhere, every_age = pd.Index(areas.unique(), name="area"), ages.unique()
-    cells = pd.DataFrame({"area": areas, "age": ages, "period": periods, "sex": _row_sexes(sheet, table)})
+    cells = pd.DataFrame({"area": areas, "age": ages, "period": periods, "sex": row_sexes(sheet, table)})
     # ONS's wide files split two LSOAs between districts, but its long ones have no reason to repeat a cell.
     refuse_repeats(table, str(areas.name), cells, "area, year, sex and age", values.values())
     for measure, name in values.items():

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from geomort.errors import InputError
-from geomort.nations import ENGLAND, NORTHERN_IRELAND, WALES
+from geomort.nations import ENGLAND, NORTHERN_IRELAND, REGION_CODES, WALES
 from geomort.sources.areas.covariates import covariate_parts
 from geomort.sources.areas.sheets import Part, Sheet, left_out_note, with_note
 from geomort.sources.areas.vintage import LOOKUP, PATTERNS
@@ -16,7 +16,7 @@ BRITISH_GRID, IRISH_GRID = 27700, 29903
 UK_LATITUDES, UK_LONGITUDES = (49, 61.5), (-9, 2.5)
 
 _REGION_NAMES = {
-    **{f"e1200000{number}": name for number, name in enumerate(ENGLAND.regions, start=1)},
+    **{code.lower(): name for name, code in REGION_CODES.items()},
     **{name.lower(): name for name in ENGLAND.regions},
     "east": "East of England",
 }

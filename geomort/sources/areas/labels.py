@@ -1,10 +1,16 @@
-"""The sex and the years that a table is for, as the words around it state them."""
+"""The sex and the years that a table is for, as its columns or the words around it state them."""
 
 import re
 from dataclasses import dataclass
 
+import numpy as np
+import pandas as pd
+
+from geomort.errors import InputError, listing, warn
 from geomort.life.rates import Span
 from geomort.sources.areas.sheets import Sheet
+from geomort.tables.ranges import parse_years
+from geomort.tables.table import Table
 from geomort.tables.text import heading_key, tidy
 
 PERSONS = "persons"
@@ -26,6 +32,7 @@ _MADE = re.compile(
     rf"|(©|copyright|published|released|revised|updated|downloaded|extracted|nomis on)"
     rf"[\W_]*((on|in)\W+)?(\d\d?\W+)?({_MONTH}[\W_]*)?{_YEAR}"
 )
+_YEAR_HEADINGS = ["years", "mid year", "regyr", "registration year", "year of registration", "period"]
 _AREAS = r"([lm]soas?|output areas?|data ?zones?)"
 _CENSUSES = (2001, 2011, 2021)
 
@@ -93,6 +100,49 @@ def _dates_the_areas(match: re.Match[str]) -> bool:
         return False
     follows = not match["last"] and re.match(rf"[\W_]*(census |based )*({_AREAS}|lower|middle)", after)
     return bool(follows or re.search(rf"{_AREAS}[\W_]*$", before))
+
+
+def row_periods(sheet: Sheet, table: Table, given: Span | None) -> tuple[pd.Series, bool]:
+    """Each row's year or span of years, and whether a year runs to June."""
+    if stated := _stated_periods(sheet, table):
+        if given and (names := sorted(stated[0].unique())) != [Period(given).name]:
+            warn(
+                f"{table.source} is for {listing(names)}, by its own account or its name, "
+                f"so --years {Period(given).name} was not applied to it."
+            )
+        return stated
+    if given is None:
+        raise InputError(
+            f"{table.source} does not say which year it is for. Give it, as in --years 2020, "
+            "or put it in the file's name."
+        )
+    return pd.Series(Period(given).name, table.frame.index), False
+
+
+def _stated_periods(sheet: Sheet, table: Table) -> tuple[pd.Series, bool] | None:
+    if heading := table.find("year", _YEAR_HEADINGS):
+        codes, labels = pd.factorize(table.text(heading))
+        found = [re.search(r"\d{4}(\s*(-|–|to)\s*\d{2,4}\b)?", label) for label in labels]
+        table.refuse(
+            heading, pd.Series(np.array([not f for f in found])[codes]), "is not a year. Correct it."
+        )
+        spans = [parse_years(match[0]) for match in found if match]
+        mid_year = "mid" in f"{heading} {labels[0]}".lower()
+        # "Mid-2010 to 2011" is one year's deaths.
+        spans = [(last, last) if mid_year and last == first + 1 else (first, last) for first, last in spans]
+        return pd.Series(np.array([Period(span).name for span in spans])[codes], table.frame.index), mid_year
+    if period := stated_period(sheet):
+        return pd.Series(period.name, table.frame.index), period.mid_year
+    return None
+
+
+def row_sexes(sheet: Sheet, table: Table) -> pd.Series:
+    if (heading := table.find("sex", ["gender"])) is None:
+        return pd.Series(stated_sex(sheet) or PERSONS, table.frame.index)
+    everyone = tidy(table.frame[heading]).str.lower().isin(["persons", "all", "all persons", "total", "both"])
+    sexes = table.sexes(heading, lenient=True).mask(everyone, PERSONS)
+    table.refuse(heading, sexes.isna(), "is not a sex (male, female, M, F, 1, 2 or persons). Correct it.")
+    return sexes
 
 
 def sex_label(sheet: Sheet) -> str:

@@ -8,6 +8,7 @@ from itertools import accumulate
 
 import pandas as pd
 
+from geomort import nations
 from geomort.errors import counted, listing, warn
 from geomort.sources.areas.vintage import PATTERNS, area_level
 from geomort.tables.files import to_utf8
@@ -18,7 +19,7 @@ from geomort.tables.table import Table
 from geomort.tables.text import tidy
 from geomort.tables.workbook import Workbook, is_workbook
 
-ANY_CODE = re.compile(r"[A-Z]\d{8}|95[A-Z]{2}\d\d[A-Z]\d")
+ANY_CODE = re.compile(nations.ANY_CODE)
 _HEADINGS = [
     *(
         "area",
@@ -171,12 +172,10 @@ def _worksheet(cells: list[list[object]], source: str) -> Sheet | None:
 
 def _headings(row: list[object], above: list[object]) -> list[str]:
     """A heading that comes round again takes the label over its group of columns, as in "Males 0-4"."""
-    headings = [str(cell).strip().removesuffix(".0") for cell in row]
+    headings, labels = ([str(cell).strip().removesuffix(".0") for cell in cells] for cells in (row, above))
     if _filled(above) < 2:
         return headings
-    groups = accumulate(
-        (str(cell).strip().removesuffix(".0") for cell in above), lambda last, own: own or last
-    )
+    groups = accumulate(labels, lambda last, own: own or last)
     return [
         f"{group} {heading}".strip() if heading and headings.count(heading) > 1 else heading
         for group, heading in zip(groups, headings, strict=True)
