@@ -55,12 +55,14 @@ def deprivation(places: pd.DataFrame, store: Store, edition: int | None) -> pd.D
         )
     areas = lsoa11 if edition < 2025 else lsoa21.fillna(as_2021(lsoa11, store))
     ranks = rows_for(imd_table(store, edition), areas)
-    if unranked := int((lsoa11.notna() & ranks["imd_rank"].isna()).sum()):
-        remedy = (
-            " Their LSOAs changed in 2021: add a recent ONS Postcode Directory." if edition == 2025 else ""
-        )
-        warn(f"The IMD of {edition} has no rank for {counted(unranked, 'linked row')}.{remedy}")
+    _warn_of_unranked(lsoa11, ranks["imd_rank"], f"IMD of {edition}", on_2021=edition == 2025)
     return ranks.assign(imd_edition=pd.Series(edition, ranks.index, "Int32").where(ranks["imd_rank"].notna()))
+
+
+def _warn_of_unranked(areas: pd.Series, ranks: pd.Series, index: str, *, on_2021: bool) -> None:
+    if unranked := int((areas.notna() & ranks.isna()).sum()):
+        remedy = " Their LSOAs changed in 2021: add a recent ONS Postcode Directory." if on_2021 else ""
+        warn(f"The {index} has no rank for {counted(unranked, 'linked row')}.{remedy}")
 
 
 def nation_editions(store: Store) -> list[tuple[NationIndex, int]]:
@@ -91,10 +93,11 @@ def nation_deciles(places: pd.DataFrame, english: pd.DataFrame, store: Store) ->
         added, own = store.read(index.dataset(year)), (places["nation"] == index.nation.name).to_numpy()
         assert added is not None
         areas = places.loc[own, "area"]
-        if index.editions[year].level == "lsoa21":
+        if on_2021 := index.editions[year].level == "lsoa21":
             unchanged = as_2021(areas, store)
             areas = places.loc[own, "lsoa21"].fillna(unchanged) if "lsoa21" in places else unchanged
         found = rows_for(added.set_index("area"), areas)["decile"]
+        _warn_of_unranked(places.loc[own, "area"], found, f"{index.name} of {year}", on_2021=on_2021)
         deciles[own], source[own] = found.astype("Int32").array, np.where(found.notna(), len(names), -1)
         names.append(f"{index.name} {year}")
     named = pd.array(names, dtype="str").take(source, allow_fill=True)

@@ -10,8 +10,8 @@ import pyarrow.parquet
 
 from geomort.bundled import bundled_path
 from geomort.errors import counted
-from geomort.geography.areas import area_table, bundled_areas, rows_for
-from geomort.geography.postcodes import FULL, PER_OUTWARD, from_keys, to_keys, to_letters
+from geomort.geography.areas import bundled_areas
+from geomort.geography.postcodes import FULL, to_keys, to_letters
 from geomort.sources.store import Store
 
 BUNDLED_FILE = "lookups/postcodes.parquet"
@@ -133,19 +133,3 @@ def _area_rows(codes: pd.Series) -> np.ndarray:
 
 def _as_areas(rows: np.ndarray) -> pd.Categorical:
     return pd.Categorical.from_codes(rows, bundled_areas().index)
-
-
-def postcode_districts(store: Store) -> pd.DataFrame:
-    """Each `outward` code with the areas that it mainly covers, and their details."""
-    directory, areas = _bundled(), area_table("uk", store)
-    live = (directory.area_rows >= 0) & ~directory.rows["terminated"].to_numpy()
-    pairs = directory.keys[live] // PER_OUTWARD * len(areas) + directory.area_rows[live]
-    pairs, postcodes = np.unique(pairs, return_counts=True)
-    first, row = np.divmod(pairs, len(areas))
-    shares = pd.DataFrame({"first": first * PER_OUTWARD, "area": areas.index[row], "postcodes": postcodes})
-    shares = shares[shares["postcodes"] >= 0.1 * shares.groupby("first")["postcodes"].transform("max")]
-    covered = rows_for(areas, shares["area"])
-    covered["outward"] = from_keys(shares["first"].to_numpy()).str[:-4].array
-    # Central London's districts are divided, but people still ask for SW1.
-    divided = covered[covered["outward"].str.contains("[A-Z]$")]
-    return pd.concat([covered, divided.assign(outward=divided["outward"].str[:-1])])

@@ -4,8 +4,10 @@ import math
 
 import pandas as pd
 
+from geomort.geography.deprivation import nation_editions
 from geomort.geography.link import Linked
 from geomort.sources.areas.nation_deprivation import NATION_INDICES
+from geomort.sources.store import Store
 from geomort.views.exhibits import TableView, table_view
 
 MEANINGS = {
@@ -47,14 +49,11 @@ def match_sentence(linked: Linked) -> str:
 
 def missing_indices(linked: Linked) -> list[str]:
     """A line naming the indices that would fill `nation_decile` outside England."""
-    table = linked.table
-    unranked = set(table.loc[table["area"].notna() & table["nation_decile"].isna(), "nation"].unique())
-    names = [
-        f"{index.name} for {index.nation.name}" for index in NATION_INDICES if index.nation.name in unranked
-    ]
-    return [f"nation_decile needs the ranks of the {' and the '.join(names)}: geomort data add FILE"] * bool(
-        names
-    )
+    nations = linked.table.loc[linked.table["area"].notna(), "nation"].unique()
+    added = [index for index, _ in nation_editions(Store())]
+    lacking = [index for index in NATION_INDICES if index.nation.name in nations and index not in added]
+    names = " and ".join(f"{index.nation.name}'s {index.name}" for index in lacking)
+    return [f"nation_decile needs the ranks of {names}: geomort data add FILE"] if lacking else []
 
 
 def status_table(statuses: pd.DataFrame, noun: str = "Rows") -> TableView:

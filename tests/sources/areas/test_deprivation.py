@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from geomort import InputError, add_data, link_postcodes
+from geomort import GeomortWarning, InputError, add_data, link_postcodes
 from geomort.sources.store import Store
 
 CARDIFF, EDINBURGH, BLACKPOOL = "W01001941", "S01008425", "E01012737"
@@ -33,6 +33,14 @@ def test_each_nation_gets_its_own_decile_and_imd_decile_stays_englands(saved):
         [2, 2, "IMD 2019"],
         ["", "", ""],
     ]
+
+
+def test_a_welsh_lsoa_that_changed_in_2021_needs_a_directory(saved):
+    add_data(saved("wimd2025.csv", "lsoa,wimd_rank\nW01002019,1917\n"))
+    with pytest.warns(GeomortWarning, match="WIMD of 2025 has no rank for 1 linked row.*Directory"):
+        assert deciles("CF10 1AA") == [["", "", ""]]
+    add_data(saved("onspd.csv", f"pcds,doterm,lsoa11,lsoa21\nCF10 1AA,,{CARDIFF},W01002019\n"))
+    assert deciles("CF10 1AA") == [["", 10, "WIMD 2025"]]
 
 
 def test_welsh_scores_are_not_taken_for_ranks(saved):

@@ -50,6 +50,7 @@ def test_code_point_places_only_the_postcodes_that_were_unknown(saved, header):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:1 postcode is in more than one")
 def test_code_point_never_displaces_a_directory(saved):
     add_data(saved("export.csv", LONG_HEADINGS))
     add_data(saved("codepo_feb_2030.csv", CODE_POINT.format(*[400_000] * 4)))
