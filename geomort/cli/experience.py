@@ -6,54 +6,85 @@ from typing import Annotated, Any
 import typer
 
 from geomort.cli import options
-from geomort.cli.console import note, progress_bars, save, show
+from geomort.cli.basis import MORTALITY_FLAGS, BasisFlags, with_basis
+from geomort.cli.console import note, note_written, progress_bars, show
 from geomort.tables.ranges import parse_ages
 
 
-def _rule(text: str, metavar: str | None = None) -> Any:
+def _when(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Which years and ages to study")
+
+
+def _rule(text: str, metavar: str) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel="Which rows to study")
 
 
+def _method(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Tests and credibility")
+
+
+@with_basis(only=MORTALITY_FLAGS)
 def experience_command(
-    members: Annotated[Path, typer.Argument(help="Members: sex, and dates of birth, retirement and death.")],
-    years: Annotated[
-        str | None, typer.Option(help="By default, between the first and last deaths' years.")
+    members: Annotated[
+        Path,
+        typer.Argument(metavar="MEMBERS", help="Members: sex, and dates of birth, retirement and death."),
+    ],
+    out: options.OutFolder = None,
+    pension_increases: Annotated[
+        str | None,
+        typer.Option(
+            metavar="RATE|FILE",
+            help="Revalue the pensions of the dead: 0.03, or a file of year and increase. 0 if already done.",
+        ),
     ] = None,
-    ages: Annotated[str, typer.Option(help="Ages to study.")] = "65-89",
+    by: Annotated[
+        str | None, typer.Option(metavar="HEADING,...", help="Further columns to compare and test.")
+    ] = None,
+    by_lives: Annotated[
+        bool, typer.Option("--by-lives", help="Do not weight the ratings by pension.")
+    ] = False,
+    years: Annotated[
+        str | None, _when("As in 2015-2024. By default, all that the deaths show.", "YEARS")
+    ] = None,
+    ages: Annotated[str, _when("The first and last whole ages.", "AGES")] = "65-89",
+    exclude: Annotated[str | None, _when("Years to leave out, as in 2020-21.", "YEARS")] = None,
+    extract_date: Annotated[
+        str | None, _when("When the records were drawn. The study ends by then.", "DATE")
+    ] = None,
+    reporting_delay: Annotated[
+        float | None, _when("Mean time from a death to its report. By default, estimated.", "MONTHS")
+    ] = None,
+    types: Annotated[
+        str, _rule("Of pensioner, ill_health, dependant, child, deferred.", "TYPE,...")
+    ] = "pensioner,dependant",
+    retirement_ages: Annotated[str, _rule("Reject normal retirements outside these ages.", "AGES")] = "50-80",
+    born_from: Annotated[int, _rule("Leave out births before this year.", "YEAR")] = 1903,
+    merge: Annotated[
+        str, _rule("Find duplicates by details and id, by id, or not.", "details|id|none")
+    ] = "details",
+    allow_rejects: options.AllowRejects = False,
     benchmark: Annotated[
-        Path | None, typer.Option(metavar="RATES", help="By default, the store's deaths by IMD decile.")
+        Path | None, _method("A population's rates. By default, the store's deaths by IMD decile.", "FILE")
     ] = None,
     group: options.Group = None,
-    by: Annotated[
-        str | None, typer.Option(metavar="A,B", help="Further columns whose groups to test.")
-    ] = None,
-    out: options.OutFolder = None,
-    types: Annotated[
-        str, _rule("Of pensioner, ill_health, dependant, child, deferred.")
-    ] = "pensioner,dependant",
-    retirement_ages: Annotated[str, _rule("Reject normal retirements outside these ages.")] = "50-80",
-    born_from: Annotated[int, _rule("Reject births before this year.", "YEAR")] = 1903,
-    merge: Annotated[str, _rule("Find duplicates by details (and id), by id, or none.")] = "details",
-    simulations: Annotated[
-        int, typer.Option(help="Null simulations for each test. 0 for chi-squared.")
-    ] = 2000,
-    by_lives: Annotated[
-        bool, typer.Option("--by-lives", help="Do not weight the base table by pension.")
-    ] = False,
+    simulations: Annotated[int, _method("Permutations for each test. 0 for chi-squared.", "N")] = 2000,
     prior_sd: Annotated[
-        float, typer.Option(help="Larger gives the scheme's own deaths more credibility.")
+        float, _method("Larger gives the scheme's own deaths more credibility.", "SHARE")
     ] = 0.1,
-    model: options.Model = None,
     imd: options.ImdEdition = None,
     seed: options.Seed = 0,
     rename: options.Rename = None,
+    ignore: options.Ignore = None,
     sheet: options.Sheet = None,
     as_json: options.Json = False,
+    *,
+    basis: BasisFlags,
 ) -> None:
-    """Test whether deprivation, region or pension size explains a scheme's deaths, and recommend a table."""
+    """Compare a scheme's deaths with a table, test what explains them, and recommend an assumption."""
     from geomort.scheme.experience.cleaning import StudyRules
     from geomort.scheme.experience.study import StudySettings, experience
-    from geomort.views.scheme.experience.text import conclusion, data_notes, skipped_notes, tests_table
+    from geomort.views.scheme.experience import tables, text
+    from geomort.views.scheme.reading import reading_lines
 
     rules = StudyRules(
         types=tuple(name.lower().replace("-", "_").replace(" ", "_") for name in options.names(types)),
@@ -61,37 +92,38 @@ def experience_command(
         born_from=born_from,
         merge=merge,
     )
+    settings = StudySettings(simulations=simulations, seed=seed, by_amounts=not by_lives, prior_sd=prior_sd)
+    loaded, written = basis.load(), []
     with progress_bars() as progress:
         study = experience(
             members,
-            years=options.span(years, "years"),
-            ages=parse_ages(ages),
+            years=years,
+            ages=ages,
+            exclude=exclude,
+            extract_date=extract_date,
+            reporting_delay=reporting_delay,
+            pension_increases=pension_increases,
+            basis=loaded,
             benchmark=benchmark,
             group=group,
             by=options.names(by),
             rules=rules,
-            settings=StudySettings(
-                simulations=simulations, seed=seed, by_amounts=not by_lives, prior_sd=prior_sd
-            ),
-            model=model,
+            settings=settings,
             imd_edition=imd,
             rename=options.renames(rename),
+            ignore=ignore or (),
             sheet=sheet,
+            allow_rejects=allow_rejects,
             progress=progress,
         )
-    if out:
-        from geomort.views.scheme.experience.report import experience_report
+        if out:
+            from geomort.views.scheme.experience.output import write_experience
 
-        tables = {
-            "exposure.csv": study.exposure.to_frame(),
-            **{
-                f"exposure/{options.file_name(name)}.csv": split.to_frame()
-                for name, split in study.splits.items()
-            },
-            "actual_expected.csv": study.actual_against_expected().reset_index(),
-            "base_table.csv": study.base_table(),
-            "rejected.csv": study.rejected(),
-        }
-        save(out, study.summary(), experience_report(study), tables)
-    show(study.summary(), *conclusion(study), tests_table(study), *skipped_notes(study), as_json=as_json)
-    note(data_notes(study)[0])
+            written = write_experience(study, out, basis.record(loaded), progress)
+    shown = tables.against_base(study)["all"], tables.tests(study.tests, "Tests", brief=True)
+    notes = [*text.skipped_notes(study), *text.basis_notes(study)]
+    show(study.summary(), *text.conclusion(study), *map(tables.as_view, shown), *notes, as_json=as_json)
+    for line in [*reading_lines(study.members.reading), text.rows_note(study)]:
+        note(line)
+    if written:
+        note_written(written)

@@ -3,22 +3,24 @@
 Lives are simulated one by one and their exposure is counted, so nothing here assumes that deaths are Poisson.
 """
 
-from collections.abc import Iterator
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from geomort.life.rates import Surface
-from geomort.scheme.experience import hypotheses
-from geomort.scheme.experience.exposure import compute_exposure
-from geomort.scheme.experience.groups import DECILES, TERTILES, Grouping
-from geomort.scheme.experience.hypotheses import Hypothesis
-from geomort.scheme.experience.results import HypothesisTest, judged
+from geomort.scheme.experience.exposure import walk
+from geomort.scheme.experience.groups import DECILES, INDEX_AND_IMD, TERTILES, Grouping, paired_deciles
+from geomort.scheme.experience.period import Period
+from geomort.scheme.experience.significance import hypotheses
+from geomort.scheme.experience.significance.results import ALL_LIVES, LEVEL, HypothesisTest
+from geomort.scheme.experience.spells import Grid, follow
 from scripts.runner import print_table
 
 YEARS, AGES = (2005, 2016), (65, 89)
 _LEVEL, _AGEING, _IMPROVEMENT = 0.012, 0.105, 0.02
 _SIMULATIONS = 199
+_GRID = Grid.of(Period(YEARS, date(YEARS[1], 12, 31)), AGES)
 
 
 def _dates(years: np.ndarray) -> np.ndarray:
@@ -51,59 +53,46 @@ def scheme(count: int, planted: bool, random: np.random.Generator) -> pd.DataFra
     return pd.DataFrame({"sex": "male", **{name: _dates(years) for name, years in dates.items()}, **groups})
 
 
-def _hypotheses(lives: pd.DataFrame, random: np.random.Generator) -> Iterator[Hypothesis]:
+def _evidence(lives: pd.DataFrame, random: np.random.Generator) -> hypotheses.Evidence:
+    spells = follow(lives.assign(kind="pensioner").drop(columns="index"), _GRID)
+    groupings = {INDEX_AND_IMD: paired_deciles(lives["index"].to_numpy(), lives["imd"].to_numpy(), lives)}
     for name in ("imd", "region", "north_south", "pension_amount", "index"):
-        labels = TERTILES if name == "pension_amount" else DECILES[: lives[name].max() + 1]
-        groups = pd.Series(pd.Categorical.from_codes(lives[name], labels), name=name)
-        scores = (
-            None
-            if name in ("region", "north_south")
-            else {label: float(at) for at, label in enumerate(labels)}
-        )
-        yield from hypotheses.about_groups(
-            name, Grouping(name, groups, scores), compute_exposure(lives, YEARS, AGES, groups), "male"
-        )
-    yield from hypotheses.index_against_imd(
-        compute_exposure(lives, YEARS, AGES, 10 * lives["index"] + lives["imd"]), "male"
+        labels = {"pension_amount": TERTILES, "north_south": DECILES[:2]}.get(name, DECILES)
+        groups = pd.Series(pd.Categorical.from_codes(lives[name], labels))
+        groupings[name] = Grouping(name, groups, pd.DataFrame({"place": range(len(labels))}, labels))
+    groupings = {name: grouping.at(spells.index) for name, grouping in groupings.items()}
+    ageing, improving = (
+        _AGEING * (_GRID.ages.to_numpy() - 64.5),
+        _IMPROVEMENT * (_GRID.years.to_numpy() - 2004.5),
     )
-    own = compute_exposure(lives, YEARS, AGES)
-    rates = _LEVEL * np.exp(
-        np.subtract.outer(
-            _AGEING * (own.ages.to_numpy() - 64.5), _IMPROVEMENT * (own.years.to_numpy() - 2004.5)
-        )
-    )
-    exposure = pd.DataFrame(20_000.0, own.ages, own.years)
-    yield from hypotheses.against_benchmark(
-        own, "male", Surface.from_counts(0 * exposure + random.poisson(rates * exposure), exposure)
-    )
+    exposure = pd.DataFrame(20_000.0, _GRID.ages, _GRID.years)
+    deaths = 0 * exposure + random.poisson(_LEVEL * np.exp(np.subtract.outer(ageing, improving)) * exposure)
+    tally = walk(spells, _GRID, {name: grouping.groups for name, grouping in groupings.items()})
+    return hypotheses.Evidence(tally, groupings, {"male": Surface.from_counts(deaths, exposure)})
 
 
-def rejections(count: int, planted: bool, schemes: int, seed: int = 0) -> pd.Series:
-    """The share of schemes in which each test is significant."""
-    random, rows = np.random.default_rng(seed), []
+def p_values(
+    count: int, planted: bool, schemes: int, names: tuple[str, ...] = (), simulations: int = _SIMULATIONS
+) -> pd.DataFrame:
+    """A row for each simulated scheme, and a column for each test, or for each of those named."""
+    tests = (*hypotheses.GROUP_TESTS, *hypotheses.PRIMARY_TESTS, *hypotheses.BENCHMARK_TESTS)
+    planned = [(test, "male", ALL_LIVES) for test in tests if not names or test.name in names]
+    random, rows = np.random.default_rng(0), []
     for number in range(schemes):
-        planned = _hypotheses(scheme(count, planted, random), random)
-        results = [
-            judged(one.name, "male", "", one.compare(), _SIMULATIONS, number)
-            for one in planned
-            if callable(one.compare)
-        ]
-        rows.append(
-            {result.name: result.significant for result in results if isinstance(result, HypothesisTest)}
+        results = hypotheses.run_tests(
+            planned, _evidence(scheme(count, planted, random), random), simulations, number
         )
-    return pd.DataFrame(rows).astype(float).mean()
+        rows.append({result.name: result.p_value for result in results if isinstance(result, HypothesisTest)})
+    return pd.DataFrame(rows)
 
 
 def run() -> None:
-    table = pd.DataFrame(
-        {
-            "Size, 500 lives": rejections(500, False, 400),
-            "Size, 5,000 lives": rejections(5000, False, 400),
-            "Size, 50,000 lives": rejections(50_000, False, 400),
-            "Power, 5,000 lives": rejections(5000, True, 100),
-            "Power, 50,000 lives": rejections(50_000, True, 50),
-        }
-    )
+    # With 99 permutations a test can be exactly of size 5%, and thousands of schemes are affordable.
+    runs = {
+        "Power, 5,000 lives": p_values(5000, True, 200),
+        "Size, 500 lives": p_values(500, False, 1500, simulations=99),
+    }
+    table = pd.DataFrame({f"{name}, {len(p):,} schemes": (p <= LEVEL).mean() for name, p in runs.items()})
     print_table(
         ["Test", *table],
         [[f"`{name}`", *(f"{share:.1%}" for share in row)] for name, row in table.iterrows()],

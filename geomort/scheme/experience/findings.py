@@ -7,102 +7,257 @@ import pandas as pd
 
 from geomort.geography.link import Linked
 from geomort.life.rates import Span, Surface
-from geomort.life.standardise import poisson_interval, standardised_rates
+from geomort.life.standardise import standardised_rates
 from geomort.scheme.experience import benchmark as benchmarks
-from geomort.scheme.experience import credibility
+from geomort.scheme.experience import ratios
+from geomort.scheme.experience.base_rates import BaseRates
+from geomort.scheme.experience.credibility import Blend, recommended_table
 from geomort.scheme.experience.exposure import Exposure
-from geomort.scheme.experience.likelihood import expected_alike
-from geomort.scheme.experience.results import HypothesisTest, SkippedTest
+from geomort.scheme.experience.groups import TERTILES
+from geomort.scheme.experience.period import Period
+from geomort.scheme.experience.significance.results import HypothesisTest, SkippedTest
+from geomort.scheme.experience.survival.fitting import SurvivalFit
+from geomort.scheme.members.aside import SetAside
 from geomort.scheme.members.reading import Members
+from geomort.tables.text import SEXES
 
 
 @dataclass(frozen=True)
 class Experience:
+    """The findings of `experience`. Ratings are multiples of the base table's force of mortality.
+
+    Attributes:
+        lives: One row for each life studied, with its link, its rating and its revalued pension.
+        members: The file's rows, how its columns were read, and why any row is not among the lives.
+        merged_into: For each row that repeats a life, the row that it was merged into.
+        linked: The postcodes' links.
+        exposure: Exposure in years, and deaths, by sex, age and year.
+        splits: The same by `imd`, `region`, `north_south`, `index`, `pension_amount` and your columns.
+        tests: For each sex, the test of level and then the others.
+        skipped: The tests that lacked their data, with the reasons.
+        benchmarks: By sex, the benchmark on the study's ages and years.
+        deciles: By sex, the scheme against each IMD decile's rates.
+        pension_thresholds: By sex, the two pensions that divide the thirds, in pounds a year.
+        ratings: By sex: `postcode_rating`; `own_rating`, from `own_lower` to `own_upper`; the `credibility`
+            that blends them into `recommended_rating`, from `recommended_lower` to `recommended_upper`; the
+            `multiplier` that postcodes leave unexplained; and `qx_scale`, the recommendation on qx.
+        by_amounts: Whether the ratings are weighted by pension.
+        simulated: Whether any input was simulated.
+        tests_apart: The tests of place for dependants, and any other type but the primary pensioners.
+        survival: The survival model with its `terms`, `factors`, `residuals` and `checks`. Its `model` is for
+            valuing on. None with under 30 deaths.
+        period: The days covered, the years excluded and the allowance for late reporting.
+        set_aside: The faulty rows' shares of lives, deaths and pension.
+        assumptions: In words, the `ratings` and any `pension_increases`.
+
+    Example:
+        >>> members = geomort.simulate_scheme(1500)
+        >>> quick = geomort.StudySettings(simulations=0)
+        >>> study = geomort.experience(members, years=(2010, 2019), pension_increases=0, settings=quick)
+        >>> study.against_base_table().loc["age", "male", "70-74"][["actual", "expected", "ratio"]]
+        actual ...
+    """
+
     lives: pd.DataFrame
-    """One row for each life studied, with its link and rating."""
     members: Members
     merged_into: pd.Series
     linked: Linked
     exposure: Exposure
     splits: dict[str, Exposure]
-    """By `imd`, `region`, `north_south`, `index`, `pension_amount` and the user's columns, where known."""
     tests: list[HypothesisTest]
     skipped: list[SkippedTest]
     benchmarks: dict[str, Surface]
     deciles: dict[str, pd.DataFrame]
-    """By sex, the scheme against each IMD decile's rates."""
     pension_thresholds: dict[str, list[float]]
     ratings: pd.DataFrame
     by_amounts: bool
     simulated: bool
+    tests_apart: list[HypothesisTest]
+    survival: SurvivalFit | None
+    period: Period
+    set_aside: SetAside
+    assumptions: dict[str, str | None]
+    _blend: Blend
+    _has_amounts: bool
+    _national: dict[str, Surface]
 
     @property
     def years(self) -> Span:
-        return int(self.exposure.years[0]), int(self.exposure.years[-1])
+        """The first and last calendar years. The last may be only part of a year."""
+        return self.period.years
 
     @property
     def ages(self) -> Span:
+        """The first and last whole ages."""
         return int(self.exposure.ages[0]), int(self.exposure.ages[-1])
 
+    @property
+    def base(self) -> BaseRates:
+        """The table that the scheme is measured against, with its `description`."""
+        return self._blend.base
+
+    @property
+    def primary_type(self) -> str:
+        """The type of member that the tests of place and pension are on: `pensioner`, if there are any."""
+        return self._blend.tally.whole.primary_kind
+
     def rejected(self) -> pd.DataFrame:
-        """Every row that is not a life of the study, with its reason."""
+        """Every row that is not a life of the study.
+
+        Returns:
+            `row`, `reason` and `merged_into_row`, and then the row as given.
+        """
         rows = self.members.rejected()
         rows.insert(
             2, "merged_into_row", self.merged_into.reindex(rows.index).convert_dtypes(), allow_duplicates=True
         )
         return rows
 
-    def base_table(self) -> pd.DataFrame:
-        return credibility.recommended_table(self.ratings, self.ages)
+    def against_base_table(self) -> pd.DataFrame:
+        """Actual against expected on the base table: in `all`, and by `age`, `year`, `type` and each split.
+
+        Returns:
+            By `breakdown`, `sex` and `group`: years of `exposure`, `actual` and `expected` deaths, and their
+            `ratio` from `lower` to `upper`; then those five by amounts, with names that end in `_amount`.
+        """
+        return ratios.against_base(self._blend.tally.whole, self.splits, self.base.rates, self._has_amounts)
+
+    def actual_against_expected(self, kind: str | None = None) -> pd.DataFrame:
+        """Each group of each split against the scheme's own rates for the same ages and years.
+
+        Args:
+            kind: One type of member, such as `pensioner`. By default, all together.
+
+        Returns:
+            By `grouping`, `sex` and `group`: years of `exposure`, `actual` and `expected` deaths, and their
+            `ratio` from `lower` to `upper`.
+        """
+        return ratios.against_one_another(self._blend.tally.shown_splits(kind), list(self.ratings.index))
+
+    def ratings_by_type(self) -> pd.DataFrame:
+        """The ratings of pensioners, dependants and any other type, each from its own deaths.
+
+        Returns:
+            The columns of `ratings`, by `type` and `sex`.
+        """
+        return pd.concat(
+            {kind: self._blend.ratings(kind) for kind in self._blend.tally.whole.kinds}, names=["type"]
+        )
+
+    def ratings_by_age(self) -> pd.DataFrame:
+        """What postcodes leave unexplained, as a gentle curve in age, with credibility.
+
+        Returns:
+            By `sex` and `age`: the `multiplier`, and its 95% interval from `lower` to `upper`.
+        """
+        return self._blend.by_age()
+
+    def base_table(self, *, by_age: bool = False) -> pd.DataFrame:
+        """The recommended table, on top of which a valuation applies each member's postcode.
+
+        Args:
+            by_age: Shape the table by `ratings_by_age`. By default one multiplier serves every age studied.
+
+        Returns:
+            `sex`, `year`, `age` and `qx`; and with `by_age`, its 95% interval from `lower` to `upper`.
+        """
+        curves = self.ratings_by_age().rename(columns={"multiplier": "qx"})
+        flat = self.ratings["multiplier"].reindex(curves.index, level="sex").to_frame("qx")
+        return recommended_table(self.base, curves if by_age else flat)
 
     def standardised(self, sex: str) -> pd.DataFrame:
-        """By year, from five-year bands of age."""
+        """Death rates standardised for age, from five-year bands.
+
+        Args:
+            sex: male or female.
+
+        Returns:
+            By year, the `rate` and its 95% interval from `lower` to `upper`.
+        """
         return standardised_rates(self.exposure.surface(sex), band=5)
 
-    def actual_against_expected(self) -> pd.DataFrame:
-        """For every group of every split. Expected deaths are at the rates of the split's groups together."""
+    def improvements(self) -> pd.DataFrame:
+        """The scheme's yearly falls in death rates beside the benchmark's, or else the base table's.
+
+        Returns:
+            By `sex` and `population`, as fractions a year from the `first` whole year to the `last`:
+            CBDX's at the `youngest` and `oldest` ages and the `average`; and a straight `trend`, from `lower`
+            to `upper`. A sex with under ten deaths a year is left out.
+        """
         tables = {}
-        for name, split in self.splits.items():
-            for sex in self.ratings.index:
-                cubes = dict(zip(("actual", "exposure"), split.of(sex), strict=True))
-                cubes["expected"] = expected_alike(*split.of(sex))
-                tables[name, sex] = pd.DataFrame(
-                    {key: cube.sum(axis=(1, 2)) for key, cube in cubes.items()}, split.groups
-                )
-        columns = ["exposure", "actual", "expected"]
-        table = (
-            pd.concat(tables, names=["grouping", "sex", "group"])
-            if tables
-            else pd.DataFrame(columns=columns, dtype=float)
-        )
-        expected, (lower, upper) = (
-            table["expected"].where(table["expected"] > 0),
-            poisson_interval(table["actual"]),
-        )
-        return table[columns].assign(
-            ratio=table["actual"] / expected, lower=lower / expected, upper=upper / expected
-        )
+        for sex in self.ratings.index:
+            populations = {"scheme": self.exposure.surface(sex)}
+            populations["benchmark" if sex in self.benchmarks else "base table"] = self.reference(sex)
+            populations |= {"benchmark, all groups": self._national[sex]} if sex in self._national else {}
+            tables[sex] = benchmarks.improvements(populations, self.period.whole_years)
+        return pd.concat(tables, names=["sex", "population"])
+
+    def pension_curves(self, sex: str) -> pd.DataFrame:
+        """Each pension group's level of mortality, if all improve as the `reference` population does.
+
+        Args:
+            sex: male or female.
+
+        Returns:
+            By age, the fitted log death rate of groups `1A`, `1B` and `1C`, of the three together (`1`),
+            and of the `reference`. A group with under 20 deaths is left out.
+        """
+        if "pension_amount" not in self.splits:
+            return pd.DataFrame()
+        split, members = self.splits["pension_amount"], {**{name: [name] for name in TERTILES}, "1": TERTILES}
+        groups = {name: split.surface(sex, thirds) for name, thirds in members.items()}
+        return benchmarks.age_effects(groups, self.reference(sex))
 
     def summary(self) -> dict[str, Any]:
+        """What `--json` prints.
+
+        Returns:
+            The findings as plain values.
+        """
         return {
             "simulated": self.simulated,
             "years": self.years,
             "ages": self.ages,
+            "period": self.period.summary(),
             "rows": len(self.members.given),
             "lives": len(self.lives),
             "rejected": len(self.members.reasons) - len(self.merged_into),
             "merged": len(self.merged_into),
-            "reasons": self.members.reasons.value_counts().to_dict(),
+            "reasons": self.members.reasons.value_counts().loc[lambda counts: counts > 0].to_dict(),
+            "set_aside": self.set_aside.summary(),
             "exposure": self.exposure.exposure.sum(),
             "deaths": int(self.exposure.deaths.sum()),
+            "basis": {"base_table": self.base.description, **self.assumptions},
+            "ratings": self.ratings.to_dict("index"),
+            "ratings_by": "amounts" if self.by_amounts else "lives",
+            "ratings_by_type": _records(self.ratings_by_type()),
+            "actual_expected": _records(self.against_base_table()),
             "tests": [asdict(test) for test in self.tests],
+            "tests_apart": [asdict(test) for test in self.tests_apart],
             "skipped": [asdict(test) for test in self.skipped],
             "benchmark": {
                 sex: benchmarks.against(self.exposure.surface(sex), theirs)
                 for sex, theirs in self.benchmarks.items()
             },
             "among_deciles": {sex: benchmarks.position(table) for sex, table in self.deciles.items()},
+            "improvements": _records(self.improvements()),
             "pension_thresholds": self.pension_thresholds,
-            "ratings": self.ratings.to_dict("index"),
-            "ratings_by": "amounts" if self.by_amounts else "lives",
+            "survival_model": self.survival and self.survival.summary(),
+            "reading": self.members.reading.summary(),
         }
+
+    def reference(self, sex: str) -> Surface:
+        """The population that the scheme's trends are set beside.
+
+        Args:
+            sex: male or female.
+
+        Returns:
+            The benchmark, or without one the base table's rates.
+        """
+        rates = pd.DataFrame(self.base.rates[SEXES.index(sex)], self.exposure.ages, self.exposure.years)
+        return self.benchmarks.get(sex, Surface(rates[(rates > 0).all(axis="columns")]))
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.reset_index().to_dict("records")

@@ -1,17 +1,23 @@
 """The groupings that a study compares: by place, by pension, and by any column of the user's."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from geomort.errors import InputError, listing
 from geomort.geography.regions import GROUP_X, REGIONS
+from geomort.scheme.experience.lives import Studied
 from geomort.tables.table import Table
+from geomort.tables.text import SEXES
 
 TERTILES = ["1A", "1B", "1C"]
 LATER_IN_THE_MONTH = "2"
+INDEX_AND_IMD = "index and IMD deciles"
 DECILES = [str(decile) for decile in range(1, 11)]
+
+_BLANK = "(blank)"
+_TAKEN = ("sex", "year", "age", "level", "pension")
 
 
 @dataclass(frozen=True)
@@ -19,64 +25,100 @@ class Grouping:
     title: str
     groups: pd.Series
     """Categorical, and missing for a life that the grouping does not cover."""
-    scores: dict[str, float] | None = None
+    scores: pd.DataFrame = field(default_factory=pd.DataFrame)
     """For the groups that have an order, their places in it."""
+
+    def at(self, positions: pd.Index) -> "Grouping":
+        return replace(self, groups=pd.Series(self.groups.array[positions], positions))
+
+
+def all_groupings(
+    scheme: Studied, columns: Sequence[str], *, pensions: bool
+) -> tuple[dict[str, Grouping | str], dict[str, list[float]]]:
+    """Each grouping, or the reason why it is lacking; and the pension thresholds."""
+    lives, thresholds = scheme.lives, {}
+    groupings: dict[str, Grouping | str] = dict(place_groupings(lives))
+    if "postcode" not in lives:
+        groupings = dict.fromkeys(groupings, "the file has no postcodes")
+    elif scheme.linked.imd_edition is None:
+        groupings |= dict.fromkeys(
+            ["imd", INDEX_AND_IMD], "the IMD is not in the store: run geomort data fetch imd_2019"
+        )
+    if pensions:
+        groupings["pension_amount"], thresholds = pension_grouping(lives)
+    else:
+        groupings["pension_amount"] = (
+            "too many pensions are missing" if "pension" in lives else "the file has no pensions"
+        )
+    given = Table(scheme.members.given, scheme.members.source)
+    for column in columns:
+        name = f"{column}_given" if column in {*groupings, *_TAKEN} else column
+        groupings[name] = column_grouping(given, column, lives.index)
+    return groupings, thresholds
 
 
 def place_groupings(lives: pd.DataFrame) -> dict[str, Grouping]:
-    places = {decile: float(decile) for decile in DECILES}
-    regions = _categories(lives["region_group"], [*REGIONS, GROUP_X])
-    halves = _categories(
-        lives["north_south"].where(lives["region_group"] != GROUP_X, "north"), ["north", "south"]
+    """Group X is everyone not linked to an English LSOA, but for the index, where it is everyone unrated."""
+    imd, index = (
+        numbers.fillna(len(DECILES) + 1).to_numpy(np.int8) - 1
+        for numbers in (lives["imd_decile"], (lives["centile"] - 1) // 10 + 1)
     )
+    regions = _categories(lives["region_group"], [*REGIONS, GROUP_X])
+    south = (lives["north_south"] == "south") & (regions != GROUP_X)
+    deciles = [*DECILES, GROUP_X]
     return {
-        "imd": Grouping("IMD decile", _deciles(lives["imd_decile"]), places),
+        "imd": Grouping("IMD decile", _coded(imd, deciles, lives), _in_order(DECILES)),
         "region": Grouping("region", regions),
-        "north_south": Grouping("north and south", halves),
-        "index": Grouping("decile of the index", _deciles((lives["centile"] + 9) // 10), places),
+        "north_south": Grouping(
+            "north and south", _coded(south.to_numpy(np.int8), ["north", "south"], lives)
+        ),
+        "index": Grouping("decile of the index", _coded(index, deciles, lives), _in_order(DECILES)),
+        INDEX_AND_IMD: paired_deciles(index, imd, lives),
     }
+
+
+def paired_deciles(index: np.ndarray, imd: np.ndarray, lives: pd.DataFrame) -> Grouping:
+    """A group for each pair of deciles, which are counted from 0. A life that lacks either has none."""
+    count = len(DECILES)
+    scores = pd.DataFrame(np.indices((count, count)).reshape(2, -1).T, columns=["index", "imd"])
+    codes = np.where(np.maximum(index, imd) < count, count * index + imd, -1)
+    return Grouping(INDEX_AND_IMD, _coded(codes, list(scores.index), lives), scores)
 
 
 def pension_grouping(lives: pd.DataFrame) -> tuple[Grouping, dict[str, list[float]]]:
     """First-of-the-month retirees in thirds by pension, and the rest; and each sex's thresholds."""
-    primary, first = (
-        (lives["kind"] == "pensioner").to_numpy(),
-        (lives["date_of_retirement"].dt.day == 1).to_numpy(),
-    )
-    codes, pensions, thresholds = (
-        np.where(primary & ~first, len(TERTILES), -1),
-        lives["pension"].to_numpy(),
-        {},
-    )
-    for sex, rows in lives.groupby("sex").indices.items():
-        if len(rows := rows[primary[rows] & first[rows] & ~np.isnan(pensions[rows])]):
+    primary, pensions = (lives["kind"] == "pensioner").to_numpy(), lives["pension"].to_numpy()
+    on_the_first = (lives["date_of_retirement"].dt.day == 1).to_numpy()
+    codes, thresholds = np.where(primary & ~on_the_first, np.int8(len(TERTILES)), np.int8(-1)), {}
+    for sex in SEXES:
+        rows = primary & on_the_first & ~np.isnan(pensions) & (lives["sex"] == sex).to_numpy()
+        if rows.any():
             lower, upper = thresholds[sex] = np.quantile(pensions[rows], [1 / 3, 2 / 3]).tolist()
             codes[rows] = (pensions[rows] >= lower).astype(int) + (pensions[rows] > upper)
-    groups = pd.Series(pd.Categorical.from_codes(codes, [*TERTILES, LATER_IN_THE_MONTH]), lives.index)
-    return Grouping("pension group", groups, {name: place for place, name in enumerate(TERTILES)}), thresholds
+    groups = _coded(codes, [*TERTILES, LATER_IN_THE_MONTH], lives)
+    return Grouping("pension group", groups, _in_order(TERTILES)), thresholds
 
 
 def column_grouping(given: Table, column: str, rows: pd.Index) -> Grouping:
     """Blank cells are a group of their own. A column of numbers has an order."""
-    if (heading := given.find(column)) is None:
-        raise InputError(
-            f"{given.source} has no column {column!r}. Its columns are {listing(given.frame, 20)}."
-        )
-    text = given.text(heading, blank=True)[rows]
+    text = given.text(given.named(column, "to group by"), blank=True).loc[rows]
     labels = pd.Series(text.dropna().unique())
     numbers = pd.to_numeric(labels, errors="coerce")
     ordered = len(labels) > 2 and numbers.notna().all()
     names = list(labels[numbers.argsort()] if ordered else labels.sort_values())
-    groups = _categories(
-        text.fillna("(blank)"), list(dict.fromkeys([*names, *["(blank)"] * int(text.hasnans)]))
-    )
-    return Grouping(column, groups, {name: place for place, name in enumerate(names)} if ordered else None)
+    if text.hasnans:
+        text = text.astype("str").fillna(_BLANK)
+    groups = _categories(text, list(dict.fromkeys([*names, *[_BLANK] * int((text == _BLANK).any())])))
+    return Grouping(column, groups, _in_order(names if ordered else []))
+
+
+def _in_order(names: list[str]) -> pd.DataFrame:
+    return pd.DataFrame({"place": range(len(names))}, names)
 
 
 def _categories(values: pd.Series, names: list[str]) -> pd.Series:
-    return values.astype(pd.CategoricalDtype(names))
+    return values.astype("category").cat.set_categories(names)
 
 
-def _deciles(numbers: pd.Series) -> pd.Series:
-    codes = numbers.fillna(len(DECILES) + 1).to_numpy(int) - 1
-    return pd.Series(pd.Categorical.from_codes(codes, [*DECILES, GROUP_X]), numbers.index)
+def _coded(codes: np.ndarray, names: list, lives: pd.DataFrame) -> pd.Series:
+    return pd.Series(pd.Categorical.from_codes(codes, names), lives.index)

@@ -1,53 +1,71 @@
 """A whole study of a scheme's mortality, from its member file."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
-from geomort.errors import InputError, counted, warn
-from geomort.geography.link import Linked, link_postcodes
-from geomort.life.rates import Rates, Span, Surface
-from geomort.pricing.ratings import Ratings, load_ratings
+from geomort.errors import InputError
+from geomort.life.mortality import Mortality
+from geomort.life.rates import Rates, Surface
+from geomort.pricing.basis import PricingBasis
+from geomort.pricing.ratings import load_ratings
 from geomort.progress import Progress, silent
 from geomort.risk.index import AreaIndex
 from geomort.scheme.experience import benchmark as benchmarks
-from geomort.scheme.experience import credibility, hypotheses
-from geomort.scheme.experience.cleaning import StudyRules, merged, validated
-from geomort.scheme.experience.exposure import Exposure, compute_exposure
+from geomort.scheme.experience import doubts
+from geomort.scheme.experience.base_rates import as_base, base_rates, table_for
+from geomort.scheme.experience.cleaning import StudyRules
+from geomort.scheme.experience.credibility import Blend
+from geomort.scheme.experience.exposure import walk
 from geomort.scheme.experience.findings import Experience
-from geomort.scheme.experience.groups import Grouping, column_grouping, pension_grouping, place_groupings
-from geomort.scheme.experience.hypotheses import Hypothesis
-from geomort.scheme.experience.results import MAX_SIMULATIONS, HypothesisTest, SkippedTest, judged
-from geomort.scheme.members.reading import Members, read_members
+from geomort.scheme.experience.groups import Grouping, all_groupings
+from geomort.scheme.experience.lives import OPTIONAL, REQUIRED, in_ill_health, studied
+from geomort.scheme.experience.pensions import read_increases, revalued
+from geomort.scheme.experience.period import study_period
+from geomort.scheme.experience.significance.hypotheses import Evidence
+from geomort.scheme.experience.significance.programme import all_tests
+from geomort.scheme.experience.spells import Grid, follow
+from geomort.scheme.experience.survival.fitting import fit_survival
+from geomort.scheme.members.reading import read_members
 from geomort.sources.adding import stored_deciles
-from geomort.sources.national.reading import as_rates
+from geomort.tables.dates import as_date
 from geomort.tables.files import FilePath
+from geomort.tables.frames import as_list
+from geomort.tables.ranges import SpanLike, as_span, as_years
 from geomort.tables.read import TableSource
-from geomort.tables.table import Table
 from geomort.tables.text import SEXES
+from geomort.trends.fitting import observed_rates
 
-_REQUIRED = ["sex", "date_of_birth", "date_of_retirement", "date_of_death"]
-_OPTIONAL = ["pension", "postcode", "type", "date_of_exit"]
-_MOST_YEARS = 100
-_NEEDS = {
-    "imd": "the IMD is not in the store: run geomort data fetch imd_2019",
-    "postcode": "the file has no postcodes",
-    "pension": "the file has no pensions",
-    "benchmark": "there is no benchmark: give one with --benchmark",
-}
+MAX_SIMULATIONS = 100_000
+
+_NO_BENCHMARK = "there is no benchmark: give one with --benchmark"
+_MOST_BLANK_PENSIONS = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
 class StudySettings:
+    """How a study tests and recommends.
+
+    Args:
+        simulations: How many permutations or simulations each test takes where deaths are sparse. By default
+            2,000. With 0, chi-squared is always used, and finds too much in a small scheme.
+        seed: For the random numbers. By default 0.
+        by_amounts: Weight the ratings by pension, where every life has one. By default true.
+        prior_sd: How far a scheme's mortality may lie from its postcode rating before its deaths are seen, as
+            a standard deviation. By default 0.1, for 10%.
+
+    Example:
+        >>> geomort.StudySettings(by_amounts=False).simulations
+        2000
+    """
+
     simulations: int = 2000
-    """Of each test's null distribution. With none, chi-squared is used however sparse the cells."""
     seed: int = 0
     by_amounts: bool = True
-    """Weight the recommended table by pension, where there are pensions."""
     prior_sd: float = 0.1
-    """How far a scheme's mortality may lie from its postcode rating, before its deaths are seen."""
 
     def __post_init__(self) -> None:
         if self.simulations and not 100 <= self.simulations <= MAX_SIMULATIONS:
@@ -63,162 +81,158 @@ class StudySettings:
 def experience(
     members: TableSource,
     *,
-    years: Span | None = None,
-    ages: Span = (65, 89),
+    years: SpanLike | None = None,
+    ages: SpanLike = (65, 89),
+    exclude: SpanLike | None = None,
+    extract_date: date | str | None = None,
+    reporting_delay: float | None = None,
+    pension_increases: float | TableSource | None = None,
+    base_table: TableSource | Mortality | None = None,
+    basis: PricingBasis | None = None,
     benchmark: Rates | TableSource | None = None,
     group: str | int | None = None,
-    by: Sequence[str] = (),
+    by: str | Sequence[str] = (),
     rules: StudyRules | None = None,
     settings: StudySettings | None = None,
     model: FilePath | AreaIndex | None = None,
     imd_edition: int | None = None,
     rename: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
     sheet: str | None = None,
+    allow_rejects: bool = False,
     progress: Progress = silent,
 ) -> Experience:
-    """Exposure, tests and a recommended table. `by` names further columns to test.
+    """Compare a scheme's deaths with a table, test what explains them, and recommend an assumption.
 
-    By default `years` lie between those of the first and last deaths, and the `benchmark` is the store's
-    deaths by IMD decile. `group` chooses one decile of it.
+    Args:
+        members: A file or frame of everyone who drew a pension in the years studied, dead or alive. It needs
+            sex and the dates of birth, retirement and death, and may have pension, postcode, type and exit.
+        years: The first and last calendar years, as a pair, a `range` or text. By default, from the year
+            after the first death up to the extract.
+        ages: The first and last whole ages. By default 65 to 89.
+        exclude: Calendar years to leave out, such as `[2020, 2021]` or `"2020-21"`.
+        extract_date: When the records were drawn. If it is needed and not given, the last death's date.
+        reporting_delay: The mean time from a death to its report, in months. By default it is estimated.
+        pension_increases: The yearly increase that brings a dead member's pension up to date: a fraction,
+            or a table of `year` and `increase`. Give 0 if the pensions are already revalued.
+        base_table: The table to compare with: a file, a frame, or from `load_mortality` for one with
+            improvements. By default, England's death rates in the same years.
+        basis: A pricing basis whose table and index to use, in place of `base_table` and `model`.
+        benchmark: A population's death rates by year. By default, the store's deaths by IMD decile.
+        group: One group of the benchmark, such as decile 10. By default, all together.
+        by: Further columns whose groups to compare and test.
+        rules: Which rows to study. By default, `StudyRules()`.
+        settings: How to test and recommend. By default, `StudySettings()`.
+        model: The index that rates postcodes: a bundled one's name, or your own fit. By default, the latest.
+        imd_edition: The year of the IMD to take from the store. By default 2019, else 2015, else 2025.
+        rename: What a column holds, by its heading, such as `{"Home PC": "postcode"}`.
+        ignore: Headings of columns not to use.
+        sheet: The worksheet to read. By default, the one with the right headings.
+        allow_rejects: Go on although the rows set aside would bias the death rates. By default false.
+        progress: Called with a task's name, the amount done and the total.
+
+    Returns:
+        The findings.
+
+    Example:
+        >>> members = geomort.simulate_scheme(1500)
+        >>> quick = geomort.StudySettings(simulations=0)
+        >>> study = geomort.experience(members, years=range(2010, 2020), pension_increases=0, settings=quick)
+        >>> study.years, study.ratings.index.tolist()
+        ((2010, 2019), ['male', 'female'])
     """
-    rules, settings, ratings = rules or StudyRules(), settings or StudySettings(), load_ratings(model)
-    rates = stored_deciles() if benchmark is None else as_rates(benchmark)
-    usable = validated(read_members(members, _REQUIRED, _OPTIONAL, rename=rename, sheet=sheet), rules)
-    postcodes = usable.frame.get("postcode", pd.Series(index=usable.frame.index, dtype="str"))
-    linked = link_postcodes(postcodes, imd_edition=imd_edition)
-    homes = linked.table["postcode_clean"].where(linked.table["link_status"] != "partial")
-    usable, merged_into = merged(usable, homes, rules.merge)
-    lives = _rated(usable, linked, ratings)
-    years = _checked_years(years, lives)
-    whole = compute_exposure(lives, years, ages)
-    if not whole.exposure.any():
-        raise InputError(
-            f"No one in {usable.source} drew a pension at ages {ages[0]}-{ages[1]} in {years[0]}-{years[1]}. "
-            "Check --years and --ages."
-        )
-    credibility.warn_of_missing_deaths(whole)
+    rules, settings, by = rules or StudyRules(), settings or StudySettings(), list(dict.fromkeys(as_list(by)))
+    span, ages = None if years is None else as_span(years), as_span(ages, "ages")
+    increases = None if pension_increases is None else read_increases(pension_increases)
+    if basis and not (base_table is None and model is None):
+        raise InputError("A basis has its own table and index, so give no base_table or model with it.")
+    table = as_base(table_for(basis, rules.types) if basis else base_table)
+    ratings = basis.ratings if basis else load_ratings(model)
+    rates = stored_deciles() if benchmark is None else observed_rates(benchmark)
 
-    groupings, thresholds, lacking = _groupings(lives, usable, linked, by)
-    splits = {
-        name: compute_exposure(lives, years, ages, how.groups.rename(name)) for name, how in groupings.items()
+    progress("Reading", 0, 1)
+    rows = read_members(members, REQUIRED, OPTIONAL, groups=by, rename=rename, ignore=ignore, sheet=sheet)
+    ill = in_ill_health(rows, rules, ratings)
+    scheme = studied(rows, rules, ratings, imd_edition)
+    del rows
+    lives, aside = scheme.lives, scheme.members.set_aside(allow_rejects=allow_rejects, study=True)
+    progress("Reading", 1, 1)
+
+    extracted = None if extract_date is None else as_date(extract_date)
+    period = study_period(lives["date_of_death"], span, as_years(exclude), extracted, reporting_delay)
+    if increases and "pension" in lives:
+        recorded = extracted or max([period.end, *lives["date_of_death"].nlargest(1).dropna().dt.date])
+        for frame in (lives, *([] if ill is None else [ill])):
+            frame["pension"] = revalued(frame, increases, recorded, period.years[0])
+    grid = Grid.of(period, ages)
+    if (spells := follow(lives, grid)).empty:
+        raise InputError(
+            f"No one in {scheme.members.source} drew a pension at ages {ages[0]}-{ages[1]} in "
+            f"{period.years[0]}-{period.years[1]}. Check --years and --ages."
+        )
+    complete, nearly_complete = _pensions_known(spells, revalued=increases is not None)
+    doubts.warn_of_missing_postcodes(spells)
+
+    found, thresholds = all_groupings(scheme, by, pensions=nearly_complete)
+    groupings = {
+        name: how.at(spells.index) if isinstance(how, Grouping) else how for name, how in found.items()
     }
-    joint = compute_exposure(lives, years, ages, _joint_deciles(lives)) if "imd" in splits else lacking["imd"]
+    labels = {name: how.groups for name, how in groupings.items() if isinstance(how, Grouping)}
+    tally = walk(spells, grid, labels, ratings.gradient, progress)
+    doubts.warn_of_missing_deaths(tally.whole)
+    whole = tally.whole.of()
     sexes = [sex for sex in SEXES if whole.of(sex)[1].any()]
     theirs = {
-        sex: benchmarks.overlap(rates, sex, group, whole.surface(sex)) if rates else _NEEDS["benchmark"]
+        sex: benchmarks.overlap(rates, sex, group, whole.surface(sex)) if rates else _NO_BENCHMARK
         for sex in sexes
     }
-    planned = [
-        (sex, one)
-        for sex in sexes
-        for one in _hypotheses(sex, whole, groupings, splits, joint, theirs[sex], lacking)
-    ]
-    results: list[HypothesisTest | SkippedTest] = []
-    for done, (sex, one) in enumerate(planned):
-        progress("Tests", done, len(planned))
-        if isinstance(one.compare, str):
-            results.append(SkippedTest(one.name, sex, one.compare))
-        else:
-            results.append(
-                judged(one.name, sex, one.claim, one.compare(), settings.simulations, settings.seed)
-            )
-    by_amounts = settings.by_amounts and _has_pensions(lives)
+    blend = Blend(tally, base_rates(table, whole), settings.by_amounts and complete, settings.prior_sd)
+    tests, apart, skipped = all_tests(
+        Evidence(tally, groupings, theirs), blend, settings.simulations, settings.seed, progress
+    )
+
+    simulated = scheme.members.simulated or ratings.index.scope.simulated or bool(rates and rates.simulated)
+    spells = spells if ill is None else pd.concat([spells, follow(ill, grid)], ignore_index=True)
+    spells = spells if nearly_complete else spells.drop(columns="pension", errors="ignore")
     return Experience(
         lives=lives,
-        members=usable,
-        merged_into=merged_into,
-        linked=linked,
+        members=scheme.members,
+        merged_into=scheme.merged_into,
+        linked=scheme.linked,
         exposure=whole,
-        splits=splits,
-        tests=[result for result in results if isinstance(result, HypothesisTest)],
-        skipped=[result for result in results if isinstance(result, SkippedTest)],
+        splits=tally.shown_splits(),
+        tests=tests,
+        skipped=skipped,
         benchmarks={sex: surface for sex, surface in theirs.items() if isinstance(surface, Surface)},
-        deciles=_among_deciles(whole, sexes, rates),
+        deciles=benchmarks.among_deciles(whole, sexes, rates),
         pension_thresholds=thresholds,
-        ratings=credibility.blend(
-            lives, whole, ratings.gradient, amounts=by_amounts, prior_sd=settings.prior_sd
+        ratings=blend.ratings(),
+        by_amounts=blend.amounts,
+        simulated=simulated,
+        tests_apart=apart,
+        survival=fit_survival(
+            spells, grid, ratings.gradient, blend.base, simulated=simulated, progress=progress
         ),
-        by_amounts=by_amounts,
-        simulated=usable.simulated or ratings.index.scope.simulated or bool(rates and rates.simulated),
+        period=period,
+        set_aside=aside,
+        _blend=blend,
+        _has_amounts=complete,
+        _national={} if group is None else benchmarks.all_groups(whole, sexes, rates),
+        assumptions={
+            "ratings": ratings.description,
+            "pension_increases": increases.description if increases else None,
+        },
     )
 
 
-def _rated(members: Members, linked: Linked, ratings: Ratings) -> pd.DataFrame:
-    places = linked.table[["region_group", "north_south", "imd_decile"]]
-    columns = places.join(ratings.at(linked.table)[["index", "centile"]])
-    return members.frame.drop(columns=["type"], errors="ignore").join(columns)
-
-
-def _has_pensions(lives: pd.DataFrame) -> bool:
-    """Records often drop the pensions of the dead, and rates by amounts would then be far too low."""
-    if "pension" in lives and (blank := int(lives["pension"].isna().sum())):
-        warn(f"{counted(blank, 'life has', 'lives have')} no pension, so the recommended table is by lives.")
-    return "pension" in lives and not lives["pension"].hasnans
-
-
-def _checked_years(years: Span | None, lives: pd.DataFrame) -> Span:
-    if years is None:
-        died = lives["date_of_death"].dt.year
-        if not died.max() - died.min() >= 2:
-            raise InputError("The deaths do not show which whole years the records cover. Give --years.")
-        return int(died.min()) + 1, int(died.max()) - 1
-    if years[1] >= date.today().year:
-        raise InputError(f"{years[1]} has not ended, so its deaths are not all known. End --years before it.")
-    if not 0 <= years[1] - years[0] < _MOST_YEARS:
-        raise InputError(f"A study covers from 1 to {_MOST_YEARS} years, earliest first.")
-    return years
-
-
-def _groupings(
-    lives: pd.DataFrame, members: Members, linked: Linked, by: Sequence[str]
-) -> tuple[dict[str, Grouping], dict[str, list[float]], dict[str, str]]:
-    """The groupings that the data allows, the pension thresholds, and why each other one is lacking."""
-    groupings = place_groupings(lives)
-    thresholds: dict[str, list[float]] = {}
-    lacking = dict.fromkeys(groupings, _NEEDS["postcode"]) if "postcode" not in lives else {}
-    if linked.imd_edition is None:
-        lacking.setdefault("imd", _NEEDS["imd"])
-    if "pension" in lives:
-        groupings["pension_amount"], thresholds = pension_grouping(lives)
-    else:
-        lacking["pension_amount"] = _NEEDS["pension"]
-    groupings = {name: grouping for name, grouping in groupings.items() if name not in lacking}
-    for column in by:
-        name = f"{column}_given" if column in {*groupings, *lacking, "sex", "year", "age"} else column
-        groupings[name] = column_grouping(Table(members.given, members.source), column, lives.index)
-    return groupings, thresholds, lacking
-
-
-def _joint_deciles(lives: pd.DataFrame) -> pd.Series:
-    pairs = 10 * ((lives["centile"] - 1) // 10) + lives["imd_decile"] - 1
-    return pairs.astype(float).astype(pd.CategoricalDtype(pd.Index(range(100), float))).rename("deciles")
-
-
-def _hypotheses(
-    sex: str,
-    whole: Exposure,
-    groupings: dict[str, Grouping],
-    splits: dict[str, Exposure],
-    joint: Exposure | str,
-    benchmark: Surface | str,
-    lacking: dict[str, str],
-) -> Iterator[Hypothesis]:
-    for name, grouping in groupings.items():
-        yield from hypotheses.about_groups(name, grouping, splits[name], sex)
-    yield from (Hypothesis(name, "", reason) for name, reason in lacking.items())
-    if isinstance(joint, str):
-        yield from (Hypothesis(name, "", joint) for name in hypotheses.RIVAL_CLAIMS)
-    else:
-        yield from hypotheses.index_against_imd(joint, sex)
-    if isinstance(benchmark, str):
-        yield from (Hypothesis(name, "", benchmark) for name in hypotheses.BENCHMARK_CLAIMS)
-    else:
-        yield from hypotheses.against_benchmark(whole, sex, benchmark)
-
-
-def _among_deciles(whole: Exposure, sexes: list[str], rates: Rates | None) -> dict[str, pd.DataFrame]:
-    deciles = rates if rates and len(rates.groups) == 10 else stored_deciles()
-    tables = (
-        {sex: benchmarks.among_groups(whole.surface(sex), deciles, sex) for sex in sexes} if deciles else {}
-    )
-    return {sex: table for sex, table in tables.items() if len(table) and table["expected"].all()}
+def _pensions_known(spells: pd.DataFrame, *, revalued: bool) -> tuple[bool, bool]:
+    """Whether all have pensions, as amounts need; and whether nearly all do, as tests of size need."""
+    if "pension" not in spells:
+        return False, False
+    blank, died = spells["pension"].isna().to_numpy(), spells["died"].to_numpy()
+    nearly = all(np.sum(blank[rows]) <= _MOST_BLANK_PENSIONS * rows.sum() for rows in (died, ~died))
+    if blank.any():
+        doubts.warn_of_blank_pensions(int(blank.sum()))
+    if nearly and died.any() and not revalued:
+        doubts.warn_of_frozen_pensions()
+    return not blank.any(), nearly

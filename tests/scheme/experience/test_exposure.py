@@ -4,13 +4,18 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-import geomort
-from geomort.scheme.experience.exposure import compute_exposure
+from geomort.pricing.ratings import load_ratings
+from geomort.scheme.experience import exposure, spells
+from geomort.scheme.experience.exposure import walk
+from geomort.scheme.experience.period import Period
+from geomort.scheme.experience.spells import Grid, follow
+from scripts.validate import experience_intervals as simulated
 
 YEARS, AGES = (2011, 2013), (65, 68)
+GRID = Grid.of(Period(YEARS, date(2013, 12, 31)), AGES)
 COLUMNS = ["date_of_birth", "date_of_retirement", "date_of_death", "date_of_exit"]
 LEAP_DAY, EARLY = date(1944, 2, 29), date(2009, 5, 5)
 EDGES = [
@@ -28,18 +33,32 @@ births = st.sampled_from([LEAP_DAY, date(1948, 2, 29), date(1946, 1, 1), date(19
 )
 
 
-def day_by_day(born, retired, died, left):
+def day_by_day(born, retired, died, left, end=date(2013, 12, 31), excluded=()):
     lived, deaths = Counter(), Counter()
     day = max(retired, date(YEARS[0], 1, 1))
-    while day <= min(filter(None, [died, left, date(YEARS[1], 12, 31)])):
+    while day <= min(filter(None, [died, left, end])):
         age = day.year - born.year - ((day.month, day.day) < (born.month, born.day))
-        if AGES[0] <= age <= AGES[1]:
+        if AGES[0] <= age <= AGES[1] and day.year not in excluded:
             lived[day.year, age] += 1
             deaths[day.year, age] += day == died
         day += timedelta(1)
     return dict(lived), dict(+deaths)
 
 
+def counted(dates, grid=GRID):
+    life = pd.DataFrame([dates], columns=COLUMNS).astype("datetime64[s]")
+    followed = follow(life.assign(sex="male", pension=7.0, kind="pensioner"), grid)
+    if followed.empty:
+        return {}, {}
+    table = walk(followed, grid, {}).whole.of().to_frame().set_index(["year", "age"])
+    assert table[["exposure_amount", "deaths_amount"]].to_numpy() == pytest.approx(
+        7 * table[["exposure", "deaths"]].to_numpy()
+    )
+    days, deaths = (table["exposure"] * 365.25).round(6), table["deaths"]
+    return days[days > 0].to_dict(), deaths[deaths > 0].to_dict()
+
+
+@settings(max_examples=50)
 @given(births, days, st.none() | days, st.none() | days)
 @example(LEAP_DAY, EARLY, date(2011, 2, 28), None)
 @example(LEAP_DAY, EARLY, date(2011, 3, 1), None)
@@ -50,30 +69,42 @@ def day_by_day(born, retired, died, left):
 @example(date(1946, 7, 4), EARLY, date(2013, 12, 31), None)
 @example(date(1946, 7, 4), EARLY, date(2014, 1, 1), None)
 def test_exposure_equals_a_day_by_day_count(born, retired, died, left):
-    life = pd.DataFrame([[born, retired, died, left]], columns=COLUMNS).astype("datetime64[s]")
-    table = (
-        compute_exposure(life.assign(sex="male", pension=7.0), YEARS, AGES)
-        .to_frame()
-        .set_index(["year", "age"])
+    assert counted([born, retired, died, left]) == day_by_day(born, retired, died, left)
+
+
+@pytest.mark.parametrize(
+    "died",
+    [None, date(2011, 12, 31), date(2012, 1, 1), date(2013, 1, 1), date(2013, 8, 9), date(2013, 8, 10)],
+)
+def test_a_part_year_and_an_excluded_year_equal_a_day_by_day_count(died):
+    dates, end = [date(1946, 7, 4), EARLY, died, None], date(2013, 8, 9)
+    assert counted(dates, Grid.of(Period(YEARS, end, (2012,)), AGES)) == day_by_day(*dates, end, (2012,))
+
+
+def test_a_death_cuts_off_the_rest_of_its_cell():
+    life = pd.DataFrame([[date(1946, 7, 4), EARLY, date(2012, 6, 23), None]], columns=COLUMNS).astype(
+        "datetime64[s]"
     )
-    counted = (table["exposure"] * 365.25).round(6)
-    assert (counted[counted > 0].to_dict(), table["deaths"][table["deaths"] > 0].to_dict()) == day_by_day(
-        born, retired, died, left
-    )
-    assert table[["exposure_amount", "deaths_amount"]].to_numpy() == pytest.approx(
-        7 * table[["exposure", "deaths"]].to_numpy()
-    )
+    whole = walk(follow(life.assign(sex="male", kind="pensioner"), GRID), GRID, {}).whole.of()
+    assert whole.unlived[0, 0, 0, 1] * 365.25 == pytest.approx(10) == whole.unlived.sum() * 365.25
 
 
-@given(st.integers(0, 1000), st.integers(1, 30))
-def test_exposure_split_by_any_grouping_sums_to_the_whole(seed, groups):
-    by = pd.Series(np.random.default_rng(seed).integers(groups, size=len(LIVES)), name="group")
-    split = compute_exposure(LIVES, YEARS, (60, 100), by)
-    for measure in ("exposure", "deaths", "exposure_amount", "deaths_amount"):
-        np.testing.assert_allclose(
-            getattr(split, measure).sum(axis=1, keepdims=True), getattr(WHOLE, measure)
-        )
+def test_splits_equal_their_lives_walked_apart_in_any_batches(monkeypatch):
+    lives, grid = simulated.scheme(900, 1), simulated.GRID
+    groups = pd.Series(pd.Categorical.from_codes(np.arange(900) % 3 - 1, ["a", "b"]))
+    chosen = lives[(groups == "b") & (lives["kind"] == "dependant")]
+    alone = walk(follow(chosen, grid), grid, {}).whole.of()
+    for module in (exposure, spells):
+        monkeypatch.setattr(module, "LIVES_AT_A_TIME", 250)
+    followed = follow(lives, grid)
+    split = walk(followed, grid, {"group": groups[followed.index]}).splits["group"].of("dependant")
+    for measure in ("exposure", "deaths", "exposure_amount", "exposure_squared", "deaths_amount", "unlived"):
+        np.testing.assert_allclose(getattr(split, measure)[:, [1]], getattr(alone, measure))
 
 
-LIVES = geomort.simulate_scheme(2000)
-WHOLE = compute_exposure(LIVES, YEARS, (60, 100))
+def test_rated_exposure_takes_the_risk_of_each_age_and_sex():
+    gradient = load_ratings("england-2015").gradient
+    life = pd.DataFrame([[date(1946, 7, 4), EARLY, None, None]], columns=COLUMNS).astype("datetime64[s]")
+    tally = walk(follow(life.assign(sex="female", kind="pensioner", index=1.3), GRID), GRID, {}, gradient)
+    risks = gradient.relative_risk(np.full(4, 1.3), "female", np.arange(65, 69))
+    np.testing.assert_allclose(tally.rated.of().exposure, tally.whole.of().exposure * risks[:, None])

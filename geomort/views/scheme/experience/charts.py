@@ -1,18 +1,23 @@
 """Charts of a scheme's death rates."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.lines import Line2D
 
 from geomort.life.rates import Surface
 from geomort.life.standardise import standardised_rates
 from geomort.scheme.experience.findings import Experience
 from geomort.trends.cbdx import fit_cbdx
 from geomort.views.charts import (
+    BLUE,
+    GREEN,
     GREY,
     INK,
+    ORANGE,
+    PURPLE,
+    RED,
     SEX_COLOURS,
     drawing,
     fan,
@@ -24,7 +29,7 @@ from geomort.views.charts import (
 from geomort.views.exhibits import Chart
 
 _DEATHS_FOR_A_FIT = 20
-_MOST_GROUPS_DRAWN = 24
+_PENSION_COLOURS = {"1A": RED, "1B": GREEN, "1C": BLUE, "2": PURPLE, "1": ORANGE}
 
 
 def rate_charts(study: Experience) -> list[Chart]:
@@ -104,56 +109,38 @@ def _by_year(axes: Any, study: Experience, sex: str) -> None:
     whole_numbers(axes.xaxis)
 
 
-def _ratios(axes: Any, tables: Mapping[str, pd.DataFrame]) -> None:
-    """Each sex's ratios with their intervals, group by group down the page."""
-    for order, (sex, table) in enumerate(tables.items()):
-        places = np.arange(len(table)) + 0.25 * (order - (len(tables) - 1) / 2)
-        axes.hlines(places, table["lower"], table["upper"], color=SEX_COLOURS[sex], linewidth=1)
-        axes.plot(
-            table["ratio"], places, "o", color=SEX_COLOURS[sex], markersize=4, label=f"{sex.capitalize()}s"
-        )
-        axes.set_yticks(range(len(table)), table.index)
-        axes.set_ylim(len(table) - 0.5, -0.5)
-    axes.axvline(1, color=INK, linewidth=0.8)
-    axes.set_xlim(max(axes.get_xlim()[0], 0), min(axes.get_xlim()[1], 3))
-    percent(axes.xaxis, 0)
-
-
-def decile_charts(study: Experience) -> list[Chart]:
-    if not study.deciles:
+def pension_group_charts(study: Experience) -> list[Chart]:
+    """The paper's Figures 7 and 8, with a row for each sex that has deaths enough."""
+    curves = {sex: study.pension_curves(sex) for sex in study.ratings.index}
+    curves = {sex: table for sex, table in curves.items() if "1" in table}
+    if not curves:
         return []
-    with drawing(height=3.2) as (figure, axes):
-        _ratios(axes, study.deciles)
-        axes.set(
-            ylabel="IMD decile (1 is the most deprived)",
-            xlabel="The scheme's deaths over those at the decile's rates",
-        )
-        axes.legend()
-        return [
-            finish(figure, "The scheme is like the decile at which it crosses 100%. Lines are 95% intervals.")
+    with drawing(len(curves), 3, height=0.5 + 2.7 * len(curves), squeeze=False) as (figure, grid):
+        for (by_year, by_age, apart), (sex, table) in zip(grid, curves.items(), strict=True):
+            for group in study.splits["pension_amount"].groups:
+                rates = standardised_rates(study.splits["pension_amount"].surface(sex, group), band=5)
+                by_year.plot(
+                    1000 * rates["rate"], ".-", color=_PENSION_COLOURS[group], linewidth=1, markersize=3
+                )
+            by_year.plot(1000 * standardised_rates(study.reference(sex), band=5)["rate"], color=INK)
+            for group, logs in table.items():
+                by_age.plot(1000 * np.exp(logs), color=_PENSION_COLOURS.get(group, INK), linewidth=1.3)
+                apart.plot(np.expm1(logs - table["1"]), color=_PENSION_COLOURS.get(group, INK), linewidth=1.3)
+            by_year.set(title=f"{sex.capitalize()}s by year", ylabel="Deaths per 1,000")
+            by_age.set(title="By age")
+            apart.set(title="By age, against group 1")
+            log_scale(by_age)
+            percent(apart.yaxis, 0)
+            for axes in (by_year, by_age, apart):
+                whole_numbers(axes.xaxis, 4)
+        names = {**_PENSION_COLOURS, "Benchmark" if study.benchmarks else "Base table": INK}
+        keys = [
+            Line2D([], [], color=colour, label="1 (1A to 1C)" if name == "1" else name)
+            for name, colour in names.items()
         ]
-
-
-def ratio_charts(study: Experience, titles: Mapping[str, str]) -> list[Chart]:
-    table = study.actual_against_expected()
-    names = [
-        name
-        for name, split in study.splits.items()
-        if name != "north_south" and len(split.groups) <= _MOST_GROUPS_DRAWN
-    ]
-    if not names or not table["actual"].any():
-        return []
-    rows = (len(names) + 1) // 2
-    with drawing(rows, 2, height=3 * rows, squeeze=False) as (figure, grid):
-        for axes, name in zip(grid.flat, names, strict=False):
-            _ratios(
-                axes, {sex: rows.droplevel("sex") for sex, rows in table.xs(name).groupby("sex", sort=False)}
-            )
-            axes.set(title=titles.get(name, name))
-        for spare in grid.flat[len(names) :]:
-            spare.set_visible(False)
-        figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        figure.legend(handles=keys, loc="outside lower center", ncols=len(keys))
         caption = (
-            "Deaths over those expected at the scheme's rates for each age and year, with 95% intervals."
+            "Left, death rates standardised for age, as in the paper's Figure 7. Middle and right, each "
+            "group's CBDX level of mortality when all improve as the black line does, as in its Figure 8."
         )
         return [finish(figure, caption)]

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from geomort.scheme.members.reading import DAYS_IN_A_YEAR, years_between
+from geomort.scheme.members.dates import DAYS_IN_A_YEAR, years_between
 from geomort.views.charts import GREY, INK, SEX_COLOURS, drawing, finish, percent, whole_numbers
 from geomort.views.exhibits import Chart
 
-_MOST_DOTS = 20_000
+_MOST_DOTS, _MOST_FOR_CURVES = 20_000, 500_000
 _SHARES = np.linspace(0, 0.98, 99)
 
 
@@ -15,12 +15,23 @@ def _as_years(dates: pd.Series) -> pd.Series:
     return dates.dt.year + (dates.dt.dayofyear - 1) / DAYS_IN_A_YEAR
 
 
+def _thinned(lives: pd.DataFrame) -> pd.DataFrame:
+    """Enough lives to draw smooth curves from, evenly spaced through the file."""
+    return lives.iloc[:: 1 + len(lives) // _MOST_FOR_CURVES]
+
+
 def retirement_charts(lives: pd.DataFrame, first_year: int) -> list[Chart]:
-    table = lives[["sex"]].assign(
-        dependant=lives["kind"] == "dependant",
-        born=_as_years(lives["date_of_birth"]),
-        retired=_as_years(lives["date_of_retirement"]),
-        age=years_between(lives["date_of_birth"], lives["date_of_retirement"]),
+    sampled = f" A sample of {_MOST_DOTS:,} lives." * (len(lives) > _MOST_DOTS)
+    lives = _thinned(lives)
+    table = (
+        lives[["sex"]]
+        .astype("str")
+        .assign(
+            dependant=lives["kind"] == "dependant",
+            born=_as_years(lives["date_of_birth"]),
+            retired=_as_years(lives["date_of_retirement"]),
+            age=years_between(lives["date_of_birth"], lives["date_of_retirement"]),
+        )
     )
     primary = table[~table["dependant"]]
     sample = table.sample(min(len(table), _MOST_DOTS), random_state=0)
@@ -35,10 +46,12 @@ def retirement_charts(lives: pd.DataFrame, first_year: int) -> list[Chart]:
     with drawing(2, 2, height=6) as (figure, grid):
         size = float(np.clip(6000 / len(sample), 0.6, 12))
         for axes, (title, rows, across) in zip(grid.flat, panels, strict=True):
-            colours = rows["sex"].astype("str").map(SEX_COLOURS).where(rows["retired"] >= first_year, GREY)
-            axes.scatter(rows[across], rows["age"], s=size, c=list(colours), linewidths=0)
+            colours = rows["sex"].map(SEX_COLOURS).where(rows["retired"] >= first_year, GREY)
+            for colour, dots in rows.groupby(colours):
+                axes.plot(
+                    dots[across], dots["age"], "o", color=colour, markersize=size**0.5, markeredgewidth=0
+                )
             axes.set(title=title, ylabel="Age when the pension began", visible=len(rows) > 0)
-        sampled = f" A sample of {_MOST_DOTS:,} lives." * (len(table) > _MOST_DOTS)
         caption = (
             "Men are blue and women orange. Grey lives retired before the study. Stray dots may be errors."
         )
@@ -70,8 +83,9 @@ def _ages_chart(primary: pd.DataFrame) -> Chart:
 
 
 def pension_charts(lives: pd.DataFrame) -> list[Chart]:
+    lives = _thinned(lives)
     primary = lives[(lives["kind"] == "pensioner") & lives["pension"].notna()]
-    by_sex = primary.groupby("sex", sort=False)
+    by_sex = primary.groupby("sex", sort=False, observed=True)
     with drawing(1, by_sex.ngroups, height=2.9, squeeze=False, sharey=True) as (figure, grid):
         for axes, (sex, rows) in zip(
             grid[0], sorted(by_sex, key=lambda pair: pair[0], reverse=True), strict=True

@@ -1,32 +1,26 @@
 """What a study of a scheme's experience says, in a report or on the terminal."""
 
-import pandas as pd
-
 from geomort.errors import counted
 from geomort.geography.deprivation import IMD_CREDIT
 from geomort.geography.link import POSTCODE_CREDIT
 from geomort.scheme.experience.benchmark import position
 from geomort.scheme.experience.findings import Experience
-from geomort.scheme.experience.results import LEVEL
-from geomort.views.exhibits import Columns, TableView, opening, table_view
+from geomort.scheme.experience.significance.results import LEVEL
+from geomort.scheme.experience.survival.fitting import FEWEST_DEATHS
+from geomort.views.exhibits import opening, pounds
 from geomort.views.pricing.link_text import match_sentence
+from geomort.views.scheme.experience.tables import FACTOR_NAMES, KIND_NAMES
+from geomort.views.scheme.reading import set_aside_line
 
-_PAPER_NUMBERS = {
-    "imd": "1",
-    "region": "2A",
-    "north_south": "2B",
-    "benchmark_level": "3",
-    "benchmark_trend": "4",
-    "cbdx_trend": "5",
-    "pension_amount": "6",
-}
 _FACTORS = {
     "deprivation": ("imd", "imd_trend"),
     "the postcode index": ("index", "index_trend"),
     "region": ("region", "north_south"),
     "pension size": ("pension_amount", "pension_trend"),
 }
+_RISK_FACTORS = ("postcode", "pension", "ill_health", "dependant")
 _FEW_DEATHS = 100
+_PANDEMIC = (2020, 2021)
 
 
 def _joined(words: list[str], last: str) -> str:
@@ -34,8 +28,60 @@ def _joined(words: list[str], last: str) -> str:
 
 
 def conclusion(study: Experience) -> list[str]:
-    levels = [_level(study, sex) for sex in study.ratings.index]
-    return [opening(_verdict(study), study.simulated), _size(study), *levels]
+    """The level first, since it is what sets an assumption."""
+    first, *others = (_level(study, sex) for sex in study.ratings.index)
+    paragraphs = [_size(study), _verdict(study), _model_verdict(study), *_cautions(study)]
+    return [opening(first, study.simulated), *others, *filter(None, paragraphs)]
+
+
+def _level(study: Experience, sex: str) -> str:
+    row = study.ratings.loc[sex]
+    test = next(test for test in study.tests if (test.name, test.sex) == ("level", sex))
+    direction = "above" if row["own_rating"] > 1 else "below"
+    verdict = (
+        f"significantly {direction} 100%" if test.significant else "not significantly different from 100%"
+    )
+    sentences = [
+        f"For {sex}s, deaths {'by amounts' if study.by_amounts else 'by lives'} were {row['own_rating']:.0%} "
+        f"of {study.base.name} (95% interval {row['own_lower']:.0%} to {row['own_upper']:.0%}), which is "
+        f"{verdict}.",
+        f"Postcodes suggest {row['postcode_rating']:.0%}." if _any_rated(study) else "",
+        f"With {row['credibility']:.0%} credibility the recommendation is {row['recommended_rating']:.0%} "
+        f"({row['recommended_lower']:.0%} to {row['recommended_upper']:.0%}).",
+    ]
+    if not row["own_lower"] <= row["recommended_rating"] <= row["own_upper"]:
+        sentences.append(
+            "The deaths contradict that blend: check the data, or raise --prior-sd to trust them more."
+        )
+    if sex in study.deciles:
+        sentences.append(f"By lives, their mortality is {position(study.deciles[sex])}.")
+    return " ".join(filter(None, sentences))
+
+
+def _any_rated(study: Experience) -> bool:
+    return bool(study.lives["index"].notna().any())
+
+
+def span_of(study: Experience) -> str:
+    """Such as "2005 to 30 June 2024, without 2020 and 2021"."""
+    period = study.period
+    whole = "-".join(map(str, dict.fromkeys(period.years)))
+    span = (
+        whole
+        if f"{period.end:%m%d}" == "1231"
+        else f"{period.years[0]} to {period.end.day} {period.end:%B %Y}"
+    )
+    return f"{span}, without {_joined(list(map(str, period.excluded)), 'and')}" if period.excluded else span
+
+
+def _size(study: Experience) -> str:
+    deaths = int(study.exposure.deaths.sum())
+    caution = " That is too few to find any but a large effect." if deaths < _FEW_DEATHS else ""
+    return (
+        f"The study has {counted(deaths, 'death')} in {study.exposure.exposure.sum():,.0f} years of life, at "
+        f"ages {study.ages[0]}-{study.ages[1]} in {span_of(study)}.{caution} "
+        f"{set_aside_line(study.set_aside)}"
+    ).strip()
 
 
 def _verdict(study: Experience) -> str:
@@ -45,58 +91,46 @@ def _verdict(study: Experience) -> str:
         if p_values := [test.p_value for test in study.tests if test.name in names]:
             # Bonferroni's correction, since each factor has up to four tries.
             (found if min(p_values) * len(p_values) <= LEVEL else absent).append(factor)
-    sentences = []
+    whose, sentences = KIND_NAMES[study.primary_type], []
     if found:
-        sentences.append(f"This scheme's death rates vary with {_joined(found, 'and')}.")
+        sentences.append(f"Among {whose}, death rates vary with {_joined(found, 'and')}.")
     if absent:
-        sentences.append(f"There is no clear evidence that death rates vary with {_joined(absent, 'or')}.")
+        rates = "they" if found else f"the death rates of {whose}"
+        sentences.append(f"There is no clear evidence that {rates} vary with {_joined(absent, 'or')}.")
     return " ".join(sentences) or "The data allows no test of place or pension."
 
 
-def _size(study: Experience) -> str:
-    (first, last), (youngest, oldest) = study.years, study.ages
-    deaths = int(study.exposure.deaths.sum())
-    caution = " That is too few to find any but a large effect." if deaths < _FEW_DEATHS else ""
-    return (
-        f"The study has {counted(deaths, 'death')} in {study.exposure.exposure.sum():,.0f} years of life, "
-        f"at ages {youngest}-{oldest} in {first}-{last}.{caution}"
-    )
+def _model_verdict(study: Experience) -> str:
+    if study.survival is None:
+        return ""
+    factors = study.survival.factors.filter(_RISK_FACTORS, axis="index")
+    matter = factors["p_value"] <= LEVEL
+    gaps = [
+        f"{FACTOR_NAMES[name]} ({abs(years):.1f} years)" for name, years in factors["years"][matter].items()
+    ]
+    others = [FACTOR_NAMES[name] for name in factors.index[~matter]]
+    clauses = [
+        f"life expectancy at 65 differs with {_joined(gaps, 'and')}" if gaps else "",
+        f"nothing clear is added by {_joined(others, 'or')}" if others else "",
+    ]
+    return f"With every factor in one model, {'; '.join(filter(None, clauses))}." if len(factors) else ""
 
 
-def _level(study: Experience, sex: str) -> str:
-    row = study.ratings.loc[sex]
-    among = f" Their mortality is {position(study.deciles[sex])}." if sex in study.deciles else ""
-    return (
-        f"For {sex}s, postcodes suggest {row['postcode_rating']:.0%} of England's death rates and the "
-        f"scheme's own deaths {row['own_rating']:.0%}. With {row['credibility']:.0%} credibility the "
-        f"recommendation is {row['recommended_rating']:.0%}.{among}"
-    )
-
-
-def _p_value(value: float) -> str:
-    return "<0.001" if value < 0.001 else f"{value:.3f}"
-
-
-def tests_table(study: Experience, sex: str | None = None) -> TableView:
-    """For one sex in full, or else for both in brief."""
-    tests = pd.DataFrame([vars(test) for test in study.tests if sex in (None, test.sex)])
-    columns: Columns = {
-        "name": ("Test", ""),
-        **({} if sex else {"sex": ("Sex", "")}),
-        "statistic": ("Statistic", ".1f"),
-        "degrees_of_freedom": ("df", "d"),
-        "critical": ("Critical", ".1f"),
-        "p_value": ("p", _p_value),
-        **({"chi_squared_p_value": ("χ² p", _p_value)} if sex else {}),
-        "conclusion": ("Conclusion", ""),
-    }
-    if sex and len(tests):
-        tests["name"] += tests["name"].map(
-            lambda name: f" ({_PAPER_NUMBERS[name]})" if name in _PAPER_NUMBERS else ""
+def _cautions(study: Experience) -> list[str]:
+    """What would bias the headline, with the flag that mends it."""
+    period, cautions = study.period, []
+    if study.by_amounts and study.exposure.deaths.any() and not study.assumptions["pension_increases"]:
+        cautions.append(
+            "The pensions of the dead are as given. If they stopped rising at death, the ratings by amounts "
+            "are too low: give --pension-increases."
         )
-    return table_view(
-        tests, columns, f"{sex.capitalize()}s. The paper's test numbers are in brackets." if sex else ""
-    )
+    if pandemic := [
+        str(year) for year in _PANDEMIC if year in period.whole_years and not study.base.is_england
+    ]:
+        cautions.append(
+            f"The study includes the pandemic in {_joined(pandemic, 'and')}. --exclude 2020-21 leaves it out."
+        )
+    return cautions
 
 
 def skipped_notes(study: Experience) -> list[str]:
@@ -113,11 +147,67 @@ def skipped_notes(study: Experience) -> list[str]:
     return notes
 
 
-def data_notes(study: Experience) -> list[str]:
-    reasons = "; ".join(f"{count:,} {why}" for why, count in study.members.reasons.value_counts().items())
-    rows = f"{counted(len(study.members.given), 'row')} gave {counted(len(study.lives), 'life', 'lives')}."
+def basis_notes(study: Experience) -> list[str]:
+    """What the figures rest on."""
+    increases = study.assumptions["pension_increases"]
     return [
-        f"{rows} Set aside: {reasons}." if reasons else rows,
+        f"Base table: {study.base.description}. Ratings: {study.assumptions['ratings']}.",
+        *(
+            [f"The pensions of the dead are revalued {increases}."]
+            if increases and "pension" in study.lives
+            else []
+        ),
+        *_extract_notes(study),
+    ]
+
+
+def _extract_notes(study: Experience) -> list[str]:
+    period = study.period
+    if period.extract_date is None:
+        later = int((study.lives["date_of_death"].dt.year > period.years[1]).sum())
+        return [f"{counted(later, 'death')} after {period.years[1]} lie outside --years."] if later else []
+    source = (
+        "taken from the last death (give --extract-date)" if "extract_date" in period.assumed else "as given"
+    )
+    delay = (
+        "estimated from recent deaths (or give --reporting-delay)"
+        if "reporting_delay" in period.assumed
+        else "as given"
+    )
+    return [
+        f"The extract date is {period.extract_date}, {source}. The mean delay in reporting a death is "
+        f"{period.reporting_delay:.1f} months, {delay}. To allow for deaths not yet reported, exposure is "
+        f"cut by {period.days_unreported:.0f} days' worth."
+    ]
+
+
+def model_notes(study: Experience) -> list[str]:
+    if (fit := study.survival) is None:
+        return [f"There are too few deaths for a model of the lives. It needs at least {FEWEST_DEATHS}."]
+    lives = [f"{count:,} {KIND_NAMES[kind]}" for kind, count in fit.lives.items()]
+    model, apart = fit.model, "ill_health" in fit.lives and not (study.lives["kind"] == "ill_health").any()
+    pension = f", a pension of {pounds(model.reference_pension)}" if model.pension_effect else ""
+    sentences = [
+        f"One Gompertz-type model is fitted to {_joined(lives, 'and')}, with "
+        f"{counted(model.deaths, 'death')}.",
+        "The rest of the study leaves out those in ill health." if apart else "",
+        f"Its reference life has normal health{pension} and a postcode rated 100%, in {model.base_year}.",
+        "To value on it, give survival_model.json to geomort profile with --survival-model.",
+    ]
+    return [" ".join(filter(None, sentences))]
+
+
+def rows_note(study: Experience) -> str:
+    counts = study.members.reasons.value_counts()
+    reasons = "; ".join(f"{count:,} {why}" for why, count in counts.items() if count)
+    rows = f"{counted(len(study.members.given), 'row')} gave {counted(len(study.lives), 'life', 'lives')}."
+    return f"{rows} Not studied: {reasons}." if reasons else rows
+
+
+def data_notes(study: Experience) -> list[str]:
+    return [
+        rows_note(study),
+        *basis_notes(study),
         *([match_sentence(study.linked), POSTCODE_CREDIT] if "postcode" in study.lives else []),
         *([IMD_CREDIT.format(study.linked.imd_edition)] if study.linked.imd_edition else []),
         *(

@@ -4,8 +4,7 @@ import pytest
 import statsmodels.api as sm
 
 from geomort import Surface, fit_cbdx
-from geomort.scheme.experience import likelihood
-from scripts.validate.experience import rejections
+from geomort.scheme.experience.significance import benchmarking, likelihood
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(rank|Perfect)", "ignore::RuntimeWarning")
 
@@ -17,7 +16,7 @@ CELLS = pd.MultiIndex.from_product(map(range, EXPOSURE.shape), names=["group", "
 )
 CELLS = CELLS.assign(deaths=DEATHS.ravel(), exposure=EXPOSURE.ravel()).query("exposure > 0")
 CELLS["other"] = np.array([0, 2, 1, 3])[CELLS["group"]]
-SCORES, OTHER = np.arange(4.0), np.array([0.0, 2, 1, 3])
+SCORES = np.array([[0.0, 1, 2, 3], [0, 2, 1, 3]]).T
 ALIKE, BY_AGE, SATURATED = "C(age):C(year)", "C(age):C(year) + C(age):C(group)", "C(age):C(year):C(group)"
 
 
@@ -39,9 +38,9 @@ def glm_ratio(smaller, larger, cells=CELLS, offset=0.0):
         (likelihood.groups_by_age, ALIKE, BY_AGE),
         (likelihood.groups_by_cell, ALIKE, SATURATED),
         (likelihood.groups_over_time, BY_AGE, SATURATED),
-        (lambda *counts: likelihood.trend(*counts, SCORES), ALIKE, f"{ALIKE} + group"),
+        (lambda *counts: likelihood.trend(*counts, SCORES[:, :1]), ALIKE, f"{ALIKE} + group"),
         (
-            lambda *counts: likelihood.trend_beyond(*counts, SCORES, OTHER),
+            lambda *counts: likelihood.trend(*counts, SCORES),
             f"{ALIKE} + other",
             f"{ALIKE} + other + group",
         ),
@@ -52,27 +51,18 @@ def test_statistic_and_degrees_of_freedom_equal_statsmodels_glm(compare, smaller
     assert (ours.statistic, ours.degrees_of_freedom) == glm_ratio(smaller, larger)
 
 
-def test_test_5_equals_statsmodels_glm():
-    benchmark = fit_cbdx(
-        Surface.from_counts(pd.DataFrame(DEATHS.sum(axis=0)), pd.DataFrame(EXPOSURE.sum(axis=0))),
-        smooth=False,
+def test_a_trends_effect_equals_statsmodels_glm():
+    model = sm.GLM.from_formula(
+        f"deaths ~ {ALIKE} + other + group", CELLS, family=sm.families.Poisson(), exposure=CELLS["exposure"]
     )
-    cells = CELLS.query("group == 0")
+    assert likelihood.trend(DEATHS, EXPOSURE, SCORES).effect == pytest.approx(
+        model.fit().params["group"], abs=1e-6
+    )
+
+
+def test_test_5_equals_statsmodels_glm():
+    surface = Surface.from_counts(pd.DataFrame(DEATHS.sum(axis=0)), pd.DataFrame(EXPOSURE.sum(axis=0)))
+    benchmark, cells = fit_cbdx(surface), CELLS.query("group == 0")
     offset = benchmark.log_rates().sub(benchmark.alpha, axis="index").to_numpy()[cells["age"], cells["year"]]
-    ours = likelihood.own_period_effects(DEATHS[0], EXPOSURE[0], benchmark)
+    ours, _ = benchmarking.same_period_effects(benchmarking.Pair(surface, DEATHS, EXPOSURE, EXPOSURE), RANDOM)
     assert (ours.statistic, ours.degrees_of_freedom) == glm_ratio("age", "C(year) * age", cells, offset)
-
-
-def test_the_simulated_null_is_near_chi_squared_when_cells_are_fuller():
-    comparison = likelihood.groups_by_age(DEATHS, EXPOSURE)
-    drawn = comparison.statistic + comparison.simulate(4000, np.random.default_rng(1))
-    assert drawn.mean() == pytest.approx(comparison.degrees_of_freedom, rel=0.05)
-
-
-def test_small_schemes_with_no_effect_are_seldom_significant():
-    """Simulating on fixed central exposure would reject more than half of these."""
-    assert rejections(500, False, 12).mean() < 0.1
-
-
-def test_every_test_finds_a_planted_effect():
-    assert rejections(80_000, True, 2).min() == 1

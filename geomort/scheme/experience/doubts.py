@@ -1,0 +1,63 @@
+"""Warnings of gaps in the records that would bias a study without showing in its figures."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import pdtr
+
+from geomort.errors import counted, listing, warn
+from geomort.scheme.experience.base_rates import national_rates
+from geomort.scheme.experience.exposure import Split
+
+_UNLIKELY = 0.001
+_ENOUGH_DEATHS = 20
+_WIDEST_GAP_IN_POSTCODES = 0.2
+
+
+def warn_of_missing_deaths(whole: Split) -> None:
+    """A year or a type of member whose deaths are not recorded has exposure, and drags every rate down."""
+    by_kind = [whole.of(kind) for kind in whole.kinds]
+    rates = national_rates(by_kind[0])
+    actual = np.array([part.deaths.sum(axis=(0, 1, 2)) for part in by_kind])
+    expected = np.array([(part.exposure[:, 0] * rates).sum(axis=(0, 1)) for part in by_kind])
+    usual = expected * max(actual.sum() / expected.sum(), 0.5)
+    yearly, of_kind = actual.sum(axis=0), actual.sum(axis=1)
+    if len(
+        thin := whole.grid.years[pdtr(yearly, np.where(yearly, 0.75, 0.5) * usual.sum(axis=0)) < _UNLIKELY]
+    ):
+        warn(
+            f"There are far too few deaths in {listing(thin)}. "
+            "If the records miss some, narrow --years, or give --exclude or --extract-date."
+        )
+    thin_kinds = np.array(whole.kinds)[
+        pdtr(of_kind, np.where(of_kind, 0.3, 0.8) * usual.sum(axis=1)) < _UNLIKELY
+    ]
+    if actual.any() and len(thin_kinds) and len(whole.kinds) > 1:
+        warn(
+            f"There are far too few deaths among members of type {listing(thin_kinds)}. If the file does not "
+            "give the types of the dead, their deaths count as pensioners', and results by type are wrong."
+        )
+
+
+def warn_of_missing_postcodes(spells: pd.DataFrame) -> None:
+    """Addresses are often cleared at death, and then every rated place looks healthy."""
+    unrated, died = spells["index"].isna().to_numpy(), spells["died"].to_numpy()
+    if _ENOUGH_DEATHS <= died.sum() < len(died):
+        dead, living = unrated[died].mean(), unrated[~died].mean()
+        if abs(dead - living) > _WIDEST_GAP_IN_POSTCODES:
+            warn(
+                f"{dead:.0%} of those who died have no rated postcode, against {living:.0%} of the rest. "
+                "That biases every result by place. Mend the postcodes, or leave their column out with "
+                "--ignore."
+            )
+
+
+def warn_of_blank_pensions(blank: int) -> None:
+    warn(f"{counted(blank, 'life has', 'lives have')} no pension, or one of zero, so the study is by lives.")
+
+
+def warn_of_frozen_pensions() -> None:
+    warn(
+        "Extracts usually hold a dead member's pension as it was at death. That makes rates by amounts too "
+        "low, and small pensions look deadly. Give --pension-increases, or 0 if the pensions are already "
+        "revalued."
+    )

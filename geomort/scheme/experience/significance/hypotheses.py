@@ -1,0 +1,201 @@
+"""The table of tests: what each claims, which comparison it makes, and when it lacks the data."""
+
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from geomort.life.rates import Surface
+from geomort.parallel import in_batches
+from geomort.progress import Progress, silent
+from geomort.scheme.experience.exposure import Tally
+from geomort.scheme.experience.groups import INDEX_AND_IMD, Grouping
+from geomort.scheme.experience.significance.benchmarking import (
+    Pair,
+    paired,
+    same_changes,
+    same_period_effects,
+    same_rates,
+)
+from geomort.scheme.experience.significance.likelihood import Comparison, groups_by_age, groups_by_cell, trend
+from geomort.scheme.experience.significance.permutation import Permutations
+from geomort.scheme.experience.significance.results import (
+    ALL_LIVES,
+    HypothesisTest,
+    Sets,
+    SkippedTest,
+    judged,
+)
+from geomort.tables.text import SEXES
+
+Result = HypothesisTest | SkippedTest
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the tests draw on. A grouping or benchmark that is lacking is the reason why."""
+
+    tally: Tally
+    groupings: Mapping[str, Grouping | str]
+    """With a group for each of the tally's spells."""
+    benchmarks: Mapping[str, Surface | str]
+
+
+@dataclass(frozen=True)
+class GroupTest:
+    name: str
+    grouping: str
+    claim: str
+    compare: Callable[..., Comparison]
+    scores: tuple[str, ...] = ()
+    """Which of the grouping's scores a trend takes: first the one tested, then any allowed for."""
+    ordered_only: bool = False
+    """Leave out the groups that have no place in the order. A trend always does."""
+
+    def prepare(
+        self, evidence: Evidence, sex: str, lives: str, random: np.random.Generator
+    ) -> tuple[Comparison, Sets | None] | str:
+        if isinstance(grouping := evidence.groupings[self.grouping], str):
+            return grouping
+        split = evidence.tally.splits[self.grouping].of(None if lives == ALL_LIVES else lives)
+        tested = split.groups.get_indexer(
+            grouping.scores.index if self.scores or self.ordered_only else split.groups
+        )
+        deaths, exposure = (cube[tested] for cube in split.of(sex))
+        if exposure.any(axis=(1, 2)).sum() < 2:
+            return "fewer than two groups have any exposure"
+        if not deaths.any():
+            return "there are no deaths in these groups"
+        scores = [grouping.scores[list(self.scores)].to_numpy(float)] if self.scores else []
+        comparison = self.compare(deaths, exposure, *scores)
+        if comparison.of_sets is None:
+            return comparison, None
+        counts = _lives_by_fate(evidence.tally, grouping.groups, sex, lives)[:, tested]
+        return comparison, Permutations(evidence.tally, counts, random)
+
+
+@dataclass(frozen=True)
+class BenchmarkTest:
+    name: str
+    claim: str
+    compare: Callable[[Pair, np.random.Generator], tuple[Comparison, Sets]]
+    fewest_ages: int = 1
+
+    def prepare(
+        self, evidence: Evidence, sex: str, lives: str, random: np.random.Generator
+    ) -> tuple[Comparison, Sets | None] | str:
+        if isinstance(benchmark := evidence.benchmarks[sex], str):
+            return benchmark
+        pair = paired(evidence.tally.whole.of(), sex, benchmark)
+        if not pair.deaths[0].any():
+            return "there are no deaths in the benchmark's years"
+        if len(benchmark.ages) < self.fewest_ages:
+            return f"the model needs {self.fewest_ages} or more ages"
+        return self.compare(pair, random)
+
+
+GROUP_TESTS = (
+    GroupTest("imd", "imd", "death rates differ by IMD decile", groups_by_age),
+    GroupTest("imd_trend", "imd", "death rates trend with IMD decile", trend, ("place",)),
+    GroupTest("region", "region", "death rates differ by region", groups_by_age),
+    GroupTest("north_south", "north_south", "death rates differ by north and south", groups_by_age),
+    GroupTest("index", "index", "death rates differ by decile of the index", groups_by_age),
+    GroupTest("index_trend", "index", "death rates trend with decile of the index", trend, ("place",)),
+)
+PRIMARY_TESTS = (
+    GroupTest(
+        "pension_amount",
+        "pension_amount",
+        "death rates differ by pension group",
+        groups_by_cell,
+        ordered_only=True,
+    ),
+    GroupTest("pension_trend", "pension_amount", "death rates trend with pension group", trend, ("place",)),
+    GroupTest(
+        "index_beyond_imd",
+        INDEX_AND_IMD,
+        "the index explains deaths that the IMD does not",
+        trend,
+        ("index", "imd"),
+    ),
+    GroupTest(
+        "imd_beyond_index",
+        INDEX_AND_IMD,
+        "the IMD explains deaths that the index does not",
+        trend,
+        ("imd", "index"),
+    ),
+)
+BENCHMARK_TESTS = (
+    BenchmarkTest("benchmark_level", "death rates differ from the benchmark's, cell by cell", same_rates),
+    BenchmarkTest(
+        "benchmark_trend", "death rates have changed differently from the benchmark's", same_changes
+    ),
+    BenchmarkTest(
+        "cbdx_trend", "the CBDX period effects differ from the benchmark's", same_period_effects, 3
+    ),
+)
+
+# A test with hundreds of parameters can miss what one with a single parameter finds.
+_SHARPER = {
+    "benchmark_level": "benchmark_ratio",
+    "imd": "imd_trend",
+    "index": "index_trend",
+    "pension_amount": "pension_trend",
+}
+
+
+def column_tests(name: str, grouping: Grouping) -> list[GroupTest]:
+    """For a column of the user's."""
+    differ = GroupTest(name, name, f"death rates differ by {grouping.title}", groups_by_age)
+    rise = GroupTest(f"{name}_trend", name, f"death rates trend with {grouping.title}", trend, ("place",))
+    return [differ, rise] if len(grouping.scores) else [differ]
+
+
+def run_tests(
+    planned: Sequence[tuple[GroupTest | BenchmarkTest, str, str]],
+    evidence: Evidence,
+    simulations: int,
+    seed: int,
+    progress: Progress = silent,
+) -> list[Result]:
+    """Each test is planned with its sex and type of member."""
+
+    def run(position: slice) -> Result:
+        test, sex, lives = planned[position.start]
+        # Each test has its own stream, so that skipping one does not change another.
+        random = np.random.default_rng([seed, zlib.crc32(f"{test.name} {sex} {lives}".encode())])
+        if isinstance(prepared := test.prepare(evidence, sex, lives, random), str):
+            return SkippedTest(test.name, sex, prepared, lives)
+        return judged(test.name, sex, lives, test.claim, *prepared, simulations)
+
+    results = []
+    for result in in_batches(run, len(planned), 1):
+        results.append(result)
+        progress("Tests", len(results), len(planned))
+    return results
+
+
+def reconciled(tests: Sequence[HypothesisTest]) -> list[HypothesisTest]:
+    """A broad test does not say "no evidence" beside a sharper one that finds something."""
+    found = {(test.name, test.sex, test.lives) for test in tests if test.significant}
+    return [
+        replace(test, conclusion=f"Too broad a test to confirm the difference that {sharper} finds.")
+        if not test.significant
+        and (sharper := _SHARPER.get(test.name, f"{test.name}_trend"), test.sex, test.lives) in found
+        else test
+        for test in tests
+    ]
+
+
+def _lives_by_fate(tally: Tally, groups: pd.Series, sex: str, lives: str) -> np.ndarray:
+    """The number of these lives with each fate (rows) in each group."""
+    width = len(groups.cat.categories) + 1
+    cells = tally.fate_of * np.int64(width) + groups.cat.codes.to_numpy() + 1
+    counts = np.bincount(cells, minlength=len(tally.fates) * width).reshape(-1, width)[:, 1:]
+    chosen = (tally.fates["sex"] == SEXES.index(sex)) & (
+        (lives == ALL_LIVES) | (tally.fates["kind"] == lives)
+    )
+    return counts * chosen.to_numpy()[:, None]

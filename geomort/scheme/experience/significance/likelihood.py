@@ -1,0 +1,179 @@
+"""Likelihood ratios between Poisson models of death rates.
+
+Deaths and exposures have an axis for group, age and year. Sets of them, drawn when there is no effect, have
+one more axis at the end.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.special import xlogy
+
+from geomort.life.poisson import independent_columns
+
+Statistic = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+_TOLERABLE_SHIFT, _FEW_DEATHS = 0.05, 100
+# A statistic need not reach the very top of the likelihood to rank sets fairly.
+_MOST_STEPS, _STEPS_FOR_SETS = 200, 3
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Twice the gain in log likelihood from the larger model."""
+
+    statistic: float
+    degrees_of_freedom: int
+    of_sets: Statistic | None = None
+    """The statistic for sets of deaths and exposure. None if there are enough deaths for chi-squared."""
+    effect: float | None = None
+    """For a trend, the change in the log death rate from each group to the next."""
+
+
+def expected_alike(deaths: np.ndarray, exposure: np.ndarray) -> np.ndarray:
+    """The deaths of each age and year, shared out as if every group had the same rate."""
+    return exposure * ratio(deaths.sum(axis=0), exposure.sum(axis=0))
+
+
+def expected_by_age(deaths: np.ndarray, exposure: np.ndarray) -> np.ndarray:
+    """Fitted deaths under A(i, x) m(t, x)."""
+    factors, rates = _two_way_fit(deaths[..., None], exposure[..., None], _MOST_STEPS)
+    return factors * exposure * rates[..., 0]
+
+
+def groups_by_age(deaths: np.ndarray, exposure: np.ndarray) -> Comparison:
+    """Tests 1 and 2: m(t, x) against A(i, x) m(t, x)."""
+    freedom = _two_way_rank(exposure) - int(exposure.any(axis=0).sum())
+    return _compared(_gain_by_age, deaths, exposure, expected_alike(deaths, exposure), freedom)
+
+
+def groups_by_cell(deaths: np.ndarray, exposure: np.ndarray) -> Comparison:
+    """Tests 3 and 6: m(t, x) against m(i, t, x)."""
+    freedom = int((exposure > 0).sum() - exposure.any(axis=0).sum())
+    return _compared(_gain_by_cell, deaths, exposure, expected_alike(deaths, exposure), freedom)
+
+
+def groups_over_time(deaths: np.ndarray, exposure: np.ndarray) -> Comparison:
+    """Test 4: A(i, x) m(t, x) against m(i, t, x)."""
+    freedom = int((exposure > 0).sum()) - _two_way_rank(exposure)
+    return _compared(_gain_over_time, deaths, exposure, expected_by_age(deaths, exposure), freedom)
+
+
+def trend(deaths: np.ndarray, exposure: np.ndarray, scores: np.ndarray) -> Comparison:
+    """The trend in the first column of `scores` across the groups, once any other column is allowed for."""
+    informative = (exposure * (deaths.sum(axis=0) > 0) * ((exposure > 0).sum(axis=0) > 1)).any(axis=(1, 2))
+    present = scores[informative]
+    if len(present) < 2 or np.linalg.matrix_rank(present - present[0]) < scores.shape[1]:
+        return Comparison(0.0, 0)
+    scores = scores - present.mean(axis=0)
+    _, effects = _score_fit(deaths[..., None], exposure[..., None], scores, _MOST_STEPS)
+    by_group = expected_alike(deaths, exposure).sum(axis=(1, 2))
+    null = np.bincount(np.unique(scores[:, 0], return_inverse=True)[1], by_group)
+    return _compared(
+        partial(_gain_from_trend, scores=scores), deaths, exposure, null, 1, float(effects[0, 0])
+    )
+
+
+def is_sparse(expected: np.ndarray, freedom: int) -> bool:
+    """Whether chi-squared would mislead. A cell expecting λ deaths shifts the statistic by about 1 / 6λ."""
+    shift = np.sum(1 / (6 * expected[expected > 0]))
+    return bool(shift > _TOLERABLE_SHIFT * np.sqrt(2 * freedom) or expected.sum() < _FEW_DEATHS)
+
+
+def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    """Zero where there is nothing to divide by."""
+    return top / np.where(bottom > 0, bottom, np.inf)
+
+
+def _compared(
+    gain: Callable[..., np.ndarray],
+    deaths: np.ndarray,
+    exposure: np.ndarray,
+    null: np.ndarray,
+    freedom: int,
+    effect: float | None = None,
+) -> Comparison:
+    statistic = max(float(gain(deaths[..., None], exposure[..., None], steps=_MOST_STEPS)[0]), 0)
+    of_sets = partial(gain, steps=_STEPS_FOR_SETS) if is_sparse(null, freedom) else None
+    return Comparison(statistic, freedom, of_sets, effect)
+
+
+def _log_likelihood(deaths: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    """Doubled, for each set. Every model's fitted deaths total the actual ones, so that term is left out."""
+    return 2 * xlogy(deaths, rates).reshape(-1, deaths.shape[-1]).sum(axis=0)
+
+
+def _at_own_rates(deaths: np.ndarray, exposure: np.ndarray) -> np.ndarray:
+    return _log_likelihood(deaths, ratio(deaths, exposure))
+
+
+def _gain_by_cell(deaths: np.ndarray, exposure: np.ndarray, steps: int) -> np.ndarray:
+    return _at_own_rates(deaths, exposure) - _at_own_rates(deaths.sum(axis=0), exposure.sum(axis=0))
+
+
+def _gain_by_age(deaths: np.ndarray, exposure: np.ndarray, steps: int) -> np.ndarray:
+    factors, rates = _two_way_fit(deaths, exposure, steps)
+    by_year = deaths.sum(axis=0)
+    larger = _log_likelihood(deaths.sum(axis=2), factors) + _log_likelihood(by_year, rates)
+    return larger - _at_own_rates(by_year, exposure.sum(axis=0))
+
+
+def _gain_over_time(deaths: np.ndarray, exposure: np.ndarray, steps: int) -> np.ndarray:
+    return _gain_by_cell(deaths, exposure, steps) - _gain_by_age(deaths, exposure, steps)
+
+
+def _gain_from_trend(deaths: np.ndarray, exposure: np.ndarray, steps: int, scores: np.ndarray) -> np.ndarray:
+    gain, _ = _score_fit(deaths, exposure, scores, steps)
+    return gain - _score_fit(deaths, exposure, scores[:, 1:], steps)[0] if scores.shape[1] > 1 else gain
+
+
+def _two_way_fit(deaths: np.ndarray, exposure: np.ndarray, steps: int) -> tuple[np.ndarray, np.ndarray]:
+    """A(i, x) and m(t, x) for each set, by matching each age's two margins in turn."""
+    by_group, by_year = deaths.sum(axis=2), deaths.sum(axis=0)
+    exposure = np.broadcast_to(exposure, deaths.shape)
+    factors, rates = np.ones(by_group.shape), ratio(by_year, exposure.sum(axis=0))
+    for _ in range(steps):
+        implied = np.einsum("gays,ays->gas", exposure, rates)
+        if np.abs(factors * implied - by_group).max() < 1e-6:
+            break
+        factors = ratio(by_group, implied)
+        rates = ratio(by_year, np.einsum("gays,gas->ays", exposure, factors))
+    return factors, rates
+
+
+def _two_way_rank(exposure: np.ndarray) -> int:
+    rank = 0
+    for table in exposure.swapaxes(0, 1):
+        groups, years = np.nonzero(table)
+        terms = np.hstack([np.eye(table.shape[0])[groups], np.eye(table.shape[1])[years]])
+        rank += independent_columns(terms).shape[1]
+    return rank
+
+
+def _score_fit(
+    deaths: np.ndarray, exposure: np.ndarray, scores: np.ndarray, steps: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each set, twice the gain in log likelihood from an effect of each column of `scores`; and those.
+
+    Every set has the same deaths at each age and year, and only cells with deaths matter.
+    """
+    totals = deaths[..., -1].sum(axis=0)
+    totals, exposed = totals[totals > 0], exposure[:, totals > 0].transpose(2, 1, 0).copy()
+    shares = exposed / exposed.sum(axis=2, keepdims=True)
+    observed = deaths.sum(axis=(1, 2)).T @ scores
+    effects = np.zeros(observed.shape)
+    for _ in range(steps):
+        risks = np.exp(effects @ scores.T)[:, :, None]
+        mean_risk = shares @ risks
+        means = shares @ (risks * scores) / mean_risk
+        fitted = risks * (shares.mT @ (totals[:, None] / mean_risk))
+        information = scores.T @ (fitted * scores) - means.mT @ (totals[:, None] * means)
+        gradient = observed - totals @ means
+        step = np.linalg.solve(information + 1e-9 * np.eye(scores.shape[1]), gradient[..., None])[..., 0]
+        effects += step / np.maximum(np.ptp(step @ scores.T, axis=1, keepdims=True) / 2, 1)
+        if np.abs(step * gradient).max() < 1e-8:
+            break
+    mean_risk = (shares @ np.exp(effects @ scores.T)[:, :, None])[..., 0]
+    return 2 * ((observed * effects).sum(axis=1) - np.log(mean_risk) @ totals), effects

@@ -1,0 +1,67 @@
+"""Which tests a study runs, on which lives, and in what order."""
+
+from geomort.progress import Progress, silent
+from geomort.scheme.experience.benchmark import against
+from geomort.scheme.experience.credibility import Blend
+from geomort.scheme.experience.groups import Grouping
+from geomort.scheme.experience.ratios import level_test
+from geomort.scheme.experience.significance.hypotheses import (
+    BENCHMARK_TESTS,
+    GROUP_TESTS,
+    PRIMARY_TESTS,
+    BenchmarkTest,
+    Evidence,
+    GroupTest,
+    Result,
+    column_tests,
+    reconciled,
+    run_tests,
+)
+from geomort.scheme.experience.significance.results import ALL_LIVES, HypothesisTest, SkippedTest
+
+
+def all_tests(
+    evidence: Evidence, blend: Blend, simulations: int, seed: int, progress: Progress = silent
+) -> tuple[list[HypothesisTest], list[HypothesisTest], list[SkippedTest]]:
+    """The main tests, those of the other types of member, and the main tests that lacked their data."""
+    whole, sexes = evidence.tally.whole, list(evidence.benchmarks)
+    primary = whole.primary_kind
+    built_in = {test.grouping for test in (*GROUP_TESTS, *PRIMARY_TESTS)}
+    columns = [
+        test
+        for name, grouping in evidence.groupings.items()
+        if name not in built_in and isinstance(grouping, Grouping)
+        for test in column_tests(name, grouping)
+    ]
+    planned: list[tuple[GroupTest | BenchmarkTest, str, str]] = []
+    for sex in sexes:
+        planned += [(test, sex, primary) for test in (*GROUP_TESTS, *PRIMARY_TESTS)]
+        planned += [(test, sex, ALL_LIVES) for test in [*columns, *BENCHMARK_TESTS]]
+        planned += [(test, sex, kind) for kind in whole.kinds if kind != primary for test in GROUP_TESTS]
+    levels = [result for sex in sexes for result in _levels(evidence, blend, sex)]
+    results = [*levels, *run_tests(planned, evidence, simulations, seed, progress)]
+    results.sort(key=lambda result: sexes.index(result.sex))
+    tests, main = (
+        reconciled([test for test in results if isinstance(test, HypothesisTest)]),
+        (primary, ALL_LIVES),
+    )
+    return (
+        [test for test in tests if test.lives in main],
+        [test for test in tests if test.lives not in main],
+        [test for test in results if isinstance(test, SkippedTest) and test.lives in main],
+    )
+
+
+def _levels(evidence: Evidence, blend: Blend, sex: str) -> list[Result]:
+    """One parameter each: against the base table, weighted as the headline is, and against the benchmark."""
+    level = level_test("level", sex, blend.base.name, *blend.totals(sex))
+    if isinstance(benchmark := evidence.benchmarks[sex], str):
+        return [level, SkippedTest("benchmark_ratio", sex, benchmark)]
+    deaths = against(evidence.tally.whole.of().surface(sex), benchmark)
+    if not deaths["expected"]:
+        return [
+            level,
+            SkippedTest("benchmark_ratio", sex, "no one is exposed at the benchmark's ages and years"),
+        ]
+    actual, expected = deaths["actual"], deaths["expected"]
+    return [level, level_test("benchmark_ratio", sex, "the benchmark's", actual, expected, expected)]

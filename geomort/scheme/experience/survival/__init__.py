@@ -1,0 +1,1 @@
+"""A Gompertz-type model of the lives themselves: its terms, its fit and its residuals."""

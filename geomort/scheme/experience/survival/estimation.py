@@ -1,0 +1,106 @@
+"""Maximum likelihood for lives that enter late and may leave alive.
+
+The log likelihood is the sum of the log hazards at the deaths, less the hazard integrated over every spell.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from geomort.progress import Progress, silent
+from geomort.scheme.experience.period import Period
+from geomort.scheme.experience.survival.terms import TERMS, Reference, Term, batches, design
+from geomort.scheme.members.dates import DAYS_IN_A_YEAR
+
+FEWEST_IN_A_GROUP = 3
+"""Deaths, on each side of a yes-or-no term."""
+
+# Four points integrate a Gompertz hazard over thirty years to about one part in a hundred thousand.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_FEWEST_YEARS_FOR_A_TREND = 3
+_LEAST_OWN_VARIATION = 1e-3
+_LIVES_FOR_A_START = 200_000
+_MOST_STEPS = 40
+_SETTLED = 1e-3
+
+
+def estimable(spells: pd.DataFrame, reference: Reference, period: Period) -> list[Term]:
+    """The terms that vary among the dead in a way that earlier terms do not."""
+    products = sum(rows @ rows.T for rows in _at_deaths(TERMS, spells, reference))
+    kept = [0]
+    for position, term in enumerate(TERMS[1:], start=1):
+        shared = products[kept, position]
+        own = products[position, position] - shared @ np.linalg.solve(products[np.ix_(kept, kept)], shared)
+        least = FEWEST_IN_A_GROUP / 2 if term.yes_or_no else 1e-9
+        too_brief = term.name == "year" and len(period.whole_years) < _FEWEST_YEARS_FOR_A_TREND
+        enough = products[0, 0] >= term.fewest_deaths and not too_brief
+        # A term that refines a factor needs the factor's first term.
+        supported = (
+            term.name == term.factor or term.factor in {TERMS[at].factor for at in kept} or term.yes_or_no
+        )
+        if enough and supported and own > max(least, _LEAST_OWN_VARIATION * products[position, position]):
+            kept.append(position)
+    return [TERMS[position] for position in kept]
+
+
+def estimate(
+    terms: Sequence[Term],
+    spells: pd.DataFrame,
+    reference: Reference,
+    period: Period,
+    progress: Progress = silent,
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """The effects and their covariance, by Newton's method. None if the likelihood has no top."""
+    effects = np.zeros(len(terms))
+    effects[0] = np.log(
+        spells["died"].sum() * DAYS_IN_A_YEAR / (spells["end"] - spells["entry"]).to_numpy().sum(dtype=float)
+    )
+    if len(spells) > 2 * _LIVES_FOR_A_START:
+        start = estimate(terms, spells.iloc[:: len(spells) // _LIVES_FOR_A_START], reference, period)
+        effects = start[0] if start else effects
+    observed = sum(rows.sum(axis=1) for rows in _at_deaths(terms, spells, reference))
+    for done in range(_MOST_STEPS):
+        progress("Survival model", done, done + 2)
+        expected, information = np.zeros(len(terms)), np.zeros((len(terms), len(terms)))
+        for rows, years in _along_spells(terms, spells, reference, period):
+            fitted = rows * (years * np.exp(effects @ rows))
+            expected, information = expected + fitted.sum(axis=1), information + fitted @ rows.T
+        if not np.isfinite(information).all() or np.linalg.cond(information) > 1e13:
+            return None
+        step = np.linalg.solve(information, observed - expected)
+        gain = step @ information @ step
+        # No step moves the log hazard of a typical death by much more than a half.
+        effects = effects + step / max(2 * np.sqrt(gain / expected[0]), 1)
+        if gain < _SETTLED:
+            return effects, np.linalg.inv(information)
+    return None
+
+
+def _at_deaths(terms: Sequence[Term], spells: pd.DataFrame, reference: Reference) -> Iterator[np.ndarray]:
+    for batch in batches(spells):
+        dead = batch[batch["died"]]
+        yield design(terms, reference.moments(dead, dead["end"].to_numpy()[:, None] - 0.5))
+
+
+def _along_spells(
+    terms: Sequence[Term], spells: pd.DataFrame, reference: Reference, period: Period
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The terms at points along the spells, and the years of exposure that each point stands for."""
+    windows = _windows(period)
+    for batch in batches(spells):
+        for window in windows:
+            entry, end = (batch[name].to_numpy(float).clip(*window)[:, None] for name in ("entry", "end"))
+            days = entry + (end - entry) * (_NODES + 1) / 2
+            inside = (end > entry)[:, 0]
+            years = (end - entry)[inside] * _WEIGHTS / 2 / DAYS_IN_A_YEAR
+            yield design(terms, reference.moments(batch[inside], days[inside])), years.ravel()
+
+
+def _windows(period: Period) -> np.ndarray:
+    """The runs of days that count. The last stops early by the days whose deaths are still unreported."""
+    windows = (
+        np.flatnonzero(np.diff(period.included, prepend=False, append=False)).reshape(-1, 2).astype(float)
+    )
+    windows[-1, 1] = max(windows[-1, 1] - period.days_unreported, windows[-1, 0])
+    return windows

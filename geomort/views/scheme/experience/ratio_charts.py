@@ -1,0 +1,125 @@
+"""Charts of actual deaths against those expected."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geomort.scheme.experience.findings import Experience
+from geomort.views.charts import BLUE, GREY, INK, SEX_COLOURS, drawing, fan, finish, percent, whole_numbers
+from geomort.views.exhibits import Chart
+from geomort.views.scheme.experience.tables import TITLES
+
+_MOST_GROUPS_DRAWN = 24
+_HIGHEST_RATIO = 3
+
+
+def shape_charts(study: Experience) -> list[Chart]:
+    curves = study.ratings_by_age()
+    with drawing(1, len(study.ratings), height=2.8, squeeze=False, sharey=True) as (figure, grid):
+        for axes, (sex, flat) in zip(grid[0], study.ratings["multiplier"].items(), strict=True):
+            fan(axes, curves.loc[sex, ["lower", "multiplier", "upper"]], SEX_COLOURS[sex])
+            axes.axhline(flat, color=INK, linestyle="--", linewidth=1)
+            axes.set(title=f"{sex.capitalize()}s", xlabel="Age")
+            percent(axes.yaxis, 0)
+            whole_numbers(axes.xaxis)
+        caption = (
+            "The part beyond postcodes, by age, with its 95% interval. The dashed line is the flat rating."
+        )
+        return [finish(figure, caption)]
+
+
+def base_charts(study: Experience) -> list[Chart]:
+    table = study.against_base_table().query("sex == 'all' and expected >= 1").droplevel("sex")
+    if not {"age", "year"} <= set(table.index.unique("breakdown")):
+        return []
+    with drawing(1, 2, height=3, sharey=True, width_ratios=[1, 1.6]) as (figure, (by_age, by_year)):
+        ages, years = table.xs("age"), table.xs("year")
+        _across_the_page(by_age, ages, np.arange(len(ages)))
+        _across_the_page(by_year, years, years.index.astype(int).to_numpy())
+        by_age.set_xticks(range(len(ages)), ages.index, fontsize=min(9, 48 / len(ages)))
+        by_age.set(title="By age", ylim=np.clip(by_age.get_ylim(), 0, _HIGHEST_RATIO))
+        by_year.set(title="By year")
+        by_age.legend()
+        whole_numbers(by_year.xaxis)
+        percent(by_age.yaxis, 0)
+        return [finish(figure, "Actual over expected deaths for all the lives studied, with 95% intervals.")]
+
+
+def _across_the_page(axes: Any, table: pd.DataFrame, places: np.ndarray) -> None:
+    for suffix, label, colour, shift in (("", "By lives", INK, -0.12), ("_amount", "By amounts", BLUE, 0.12)):
+        if table[f"ratio{suffix}"].notna().any():
+            axes.vlines(
+                places + shift, table[f"lower{suffix}"], table[f"upper{suffix}"], color=colour, linewidth=1
+            )
+            axes.plot(places + shift, table[f"ratio{suffix}"], "o", color=colour, markersize=3.5, label=label)
+    axes.axhline(1, color=GREY, linewidth=1)
+
+
+def residual_charts(study: Experience) -> list[Chart]:
+    if study.survival is None:
+        return []
+    with drawing(1, 2, height=2.5, sharey=True) as (figure, grid):
+        for axes, name in zip(grid, ("age", "year"), strict=True):
+            residuals = study.survival.residuals.xs(name)["residual"]
+            axes.axhspan(-1.96, 1.96, color=GREY, alpha=0.15, linewidth=0)
+            axes.plot(residuals.index.astype(int), residuals, "o", color=BLUE, markersize=4)
+            axes.set(title=f"Residuals by {name}")
+            whole_numbers(axes.xaxis)
+        return [finish(figure, "Deviance residuals. About one in twenty should fall outside the band.")]
+
+
+def _down_the_page(axes: Any, tables: Mapping[str, pd.DataFrame]) -> None:
+    """Each sex's ratios with their intervals, group by group down the page."""
+    for order, (sex, table) in enumerate(tables.items()):
+        places = np.arange(len(table)) + 0.25 * (order - (len(tables) - 1) / 2)
+        axes.hlines(places, table["lower"], table["upper"], color=SEX_COLOURS[sex], linewidth=1)
+        axes.plot(
+            table["ratio"], places, "o", color=SEX_COLOURS[sex], markersize=4, label=f"{sex.capitalize()}s"
+        )
+        axes.set_yticks(range(len(table)), table.index)
+        axes.set_ylim(len(table) - 0.5, -0.5)
+    axes.axvline(1, color=INK, linewidth=0.8)
+    axes.set_xlim(max(axes.get_xlim()[0], 0), min(axes.get_xlim()[1], _HIGHEST_RATIO))
+    percent(axes.xaxis, 0)
+
+
+def decile_charts(study: Experience) -> list[Chart]:
+    if not study.deciles:
+        return []
+    with drawing(height=3.2) as (figure, axes):
+        _down_the_page(axes, study.deciles)
+        axes.set(
+            ylabel="IMD decile (1 is the most deprived)",
+            xlabel="The scheme's deaths over those at the decile's rates",
+        )
+        axes.legend()
+        return [
+            finish(figure, "The scheme is like the decile at which it crosses 100%. Lines are 95% intervals.")
+        ]
+
+
+def group_charts(study: Experience) -> list[Chart]:
+    table = study.actual_against_expected(study.primary_type)
+    names = [
+        name
+        for name, split in study.splits.items()
+        if name != "north_south" and len(split.groups) <= _MOST_GROUPS_DRAWN
+    ]
+    if not names or not table["actual"].any():
+        return []
+    rows = (len(names) + 1) // 2
+    with drawing(rows, 2, height=3 * rows, squeeze=False) as (figure, grid):
+        for axes, name in zip(grid.flat, names, strict=False):
+            _down_the_page(
+                axes, {sex: rows.droplevel("sex") for sex, rows in table.xs(name).groupby("sex", sort=False)}
+            )
+            axes.set(title=TITLES.get(name, name))
+        for spare in grid.flat[len(names) :]:
+            spare.set_visible(False)
+        figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        caption = (
+            "Deaths over those expected at the scheme's rates for each age and year, with 95% intervals."
+        )
+        return [finish(figure, caption)]

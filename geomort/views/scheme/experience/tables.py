@@ -1,0 +1,254 @@
+"""A study's tables, each defined once for the terminal, the report and the workbook."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import pandas as pd
+
+from geomort.scheme.experience.findings import Experience
+from geomort.scheme.experience.significance.results import HypothesisTest
+from geomort.views.exhibits import NO_VALUE, Columns, TableView, pounds, table_view
+from geomort.views.workbook import Figures
+
+TITLES = {
+    "all": "Whole scheme",
+    "age": "Age",
+    "year": "Year",
+    "type": "Type of member",
+    "imd": "IMD decile",
+    "region": "Region",
+    "north_south": "North and south",
+    "index": "Decile of the index",
+    "pension_amount": "Pension group",
+}
+KIND_NAMES = {
+    "pensioner": "primary pensioners",
+    "ill_health": "ill-health pensioners",
+    "dependant": "dependants",
+    "child": "children",
+    "deferred": "deferred members",
+}
+FACTOR_NAMES = {
+    "age": "age",
+    "sex": "being a woman",
+    "year": "calendar year",
+    "postcode": "postcode",
+    "pension": "pension size",
+    "ill_health": "ill health",
+    "dependant": "being a dependant",
+}
+
+_PAPER_NUMBERS = {
+    "imd": "1",
+    "region": "2A",
+    "north_south": "2B",
+    "benchmark_level": "3",
+    "benchmark_trend": "4",
+    "cbdx_trend": "5",
+    "pension_amount": "6",
+}
+_FROM, _TO = "From", "To"
+
+
+def as_view(figures: Figures) -> TableView:
+    """For a page or a terminal, where a figure and its interval share a cell."""
+    columns = {
+        name: (heading, p_value if heading in ("p", "χ² p") else form)
+        for name, (heading, form) in figures.columns.items()
+    }
+    view = table_view(figures.frame, columns, figures.caption)
+    kept = [at for at, heading in enumerate(view.headings) if heading not in (_FROM, _TO)]
+    for at in (at for at, heading in enumerate(view.headings) if heading == _FROM):
+        for row in view.rows:
+            row[at - 1] += "" if row[at] == NO_VALUE else f" ({row[at]} to {row[at + 1]})"
+    headings, numeric = ([items[at] for at in kept] for items in (view.headings, view.numeric))
+    return TableView(headings, [[row[at] for at in kept] for row in view.rows], numeric, view.caption)
+
+
+def p_value(value: float) -> str:
+    return "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def _interval(name: str, heading: str, form: str, lower: str = "lower", upper: str = "upper") -> Columns:
+    return {name: (heading, form), lower: (_FROM, form), upper: (_TO, form)}
+
+
+def ratings(study: Experience, *, by_type: bool = False) -> Figures:
+    columns: Columns = {
+        "type": ("Type", ""),
+        "sex": ("Sex", ""),
+        "postcode_rating": ("By postcode", ".1%"),
+        **_interval("own_rating", "Own deaths", ".1%", "own_lower", "own_upper"),
+        "credibility": ("Credibility", ".0%"),
+        **_interval("recommended_rating", "Recommended", ".1%", "recommended_lower", "recommended_upper"),
+        "qx_scale": ("On qx", ".1%"),
+        **({} if by_type else {"multiplier": ("Beyond postcodes", ".1%")}),
+    }
+    weights = "weighted by pension" if study.by_amounts else "by lives"
+    caption = f"As a percentage of {study.base.name}, {weights}, with 95% intervals."
+    if by_type:
+        return Figures(
+            "Ratings by type of member", study.ratings_by_type(), columns, f"Each type apart. {caption}"
+        )
+    return Figures("Ratings", study.ratings, columns, caption)
+
+
+def ratings_by_age(study: Experience) -> Figures:
+    columns = {"sex": ("Sex", ""), "age": ("Age", "d"), **_interval("multiplier", "Beyond postcodes", ".1%")}
+    return Figures(
+        "Ratings by age", study.ratings_by_age(), columns, "The multipliers behind base_table_by_age.csv."
+    )
+
+
+def against_base(study: Experience) -> dict[str, Figures]:
+    """A table for each breakdown."""
+    table = study.against_base_table()
+    if len(study.ratings) == 1:
+        table = table.drop("all", level="sex")
+    columns: Columns = {
+        "exposure": ("Years", ",.0f"),
+        "actual": ("Deaths", ",d"),
+        "expected": ("Expected", ",.1f"),
+        **_interval("ratio", "A/E by lives", ".0%"),
+    }
+    if table["expected_amount"].notna().any():
+        amounts = {"actual_amount": ("Pension of the dead", pounds), "expected_amount": ("Expected", pounds)}
+        columns = {
+            **columns,
+            **amounts,
+            **_interval("ratio_amount", "A/E by amounts", ".0%", "lower_amount", "upper_amount"),
+        }
+    # A ratio to less than one expected death says nothing.
+    table.loc[table["expected"] < 1, table.columns.str.match("ratio|lower|upper")] = float("nan")
+    figures = {}
+    for name, rows in table.groupby("breakdown", sort=False):
+        title = TITLES.get(name, name)
+        keys = {"sex": ("Sex", ""), **({} if name == "all" else {"group": (title, "")})}
+        figures[name] = Figures(title, rows, {**keys, **columns})
+    return figures
+
+
+def against_one_another(study: Experience) -> list[Figures]:
+    """As in the paper's Tables 2 and 4."""
+    table = study.actual_against_expected(study.primary_type)
+    table = table[table["exposure"] > 0]
+    table.loc[table["expected"] < 1, ["ratio", "lower", "upper"]] = float("nan")
+    columns: Columns = {
+        "exposure": ("Years", ",.0f"),
+        "actual": ("Deaths", ",.0f"),
+        "expected": ("Expected", ",.1f"),
+        **_interval("ratio", "A/E", ".0%"),
+    }
+    return [
+        Figures(TITLES[name], table.loc[[name]], {"sex": ("Sex", ""), "group": (TITLES[name], ""), **columns})
+        for name in study.splits
+        if name in TITLES and name in table.index.unique(0)
+    ]
+
+
+def tests(results: Sequence[HypothesisTest], title: str, *, brief: bool = False) -> Figures:
+    frame = pd.DataFrame(map(asdict, results))
+    if len(frame) and not brief:
+        frame["name"] += frame["name"].map(
+            lambda name: f" ({_PAPER_NUMBERS[name]})" if name in _PAPER_NUMBERS else ""
+        )
+    columns: Columns = {
+        "name": ("Test", ""),
+        **({"sex": ("Sex", "")} if len({test.sex for test in results}) > 1 or brief else {}),
+        "statistic": ("Statistic", ".1f"),
+        "degrees_of_freedom": ("df", "d"),
+        "critical": ("Critical", ".1f"),
+        "p_value": ("p", ".3f"),
+        **({} if brief else {"chi_squared_p_value": ("χ² p", ".3f")}),
+        "conclusion": ("Conclusion", ""),
+    }
+    return Figures(
+        title, frame, columns, "" if brief else f"{title}. The paper's test numbers are in brackets."
+    )
+
+
+def all_tests(study: Experience) -> list[Figures]:
+    """Each sex's main tests, and then each other type of member's."""
+    main = {
+        f"{sex.capitalize()}s": [test for test in study.tests if test.sex == sex]
+        for sex in study.ratings.index
+    }
+    apart = {
+        f"{name.capitalize()}, studied apart": [test for test in study.tests_apart if test.lives == kind]
+        for kind, name in KIND_NAMES.items()
+    }
+    return [tests(results, title) for title, results in (main | apart).items() if results]
+
+
+def improvements(study: Experience) -> list[Figures]:
+    if (table := study.improvements()).empty:
+        return []
+    columns: Columns = {
+        "sex": ("Sex", ""),
+        "population": ("Population", ""),
+        "first": ("First year", "d"),
+        "last": ("Last year", "d"),
+        "youngest": (f"Age {table['youngest_age'].min()}", ".1%"),
+        "average": ("Average", ".1%"),
+        "oldest": (f"Age {table['oldest_age'].max()}", ".1%"),
+        **_interval("trend", "Straight trend", ".1%"),
+    }
+    caption = (
+        "Yearly falls in death rates, as in the paper's Table 12. The first three are from a CBDX fit and "
+        "rest on the two end years, so a scheme's are noisy. The straight trend uses every year."
+    )
+    return [Figures("Improvement", table, columns, caption)]
+
+
+def standardised(study: Experience) -> Figures:
+    by_sex = {sex: 1000 * study.standardised(sex) for sex in study.ratings.index}
+    table = pd.concat([rates.add_prefix(f"{sex} ") for sex, rates in by_sex.items()], axis="columns")
+    columns = {"year": ("Year", "d")}
+    for sex in by_sex:
+        columns |= _interval(f"{sex} rate", f"{sex.capitalize()}s", ".1f", f"{sex} lower", f"{sex} upper")
+    caption = "Deaths per 1,000, standardised to the European Standard Population 2013, with 95% intervals."
+    return Figures("Standardised death rates", table.dropna(how="all"), columns, caption)
+
+
+def survival(study: Experience) -> list[Figures]:
+    """What each factor adds, the terms, and the checks of the residuals."""
+    if (fit := study.survival) is None:
+        return []
+    test: Columns = {
+        "statistic": ("Statistic", ".1f"),
+        "degrees_of_freedom": ("df", "d"),
+        "p_value": ("p", ".3f"),
+    }
+    factors = Figures(
+        "What each factor adds, once the others are known",
+        fit.factors.rename(index=lambda name: FACTOR_NAMES[name].capitalize()),
+        {"factor": ("Factor", ""), **test, "years": ("Years of life at 65", "+.1f")},
+        "Each factor is tested with all the others in the model. For postcode and pension, the years are the "
+        "gap between members at the 10th and 90th percentiles.",
+    )
+    terms = Figures(
+        "Terms",
+        fit.terms,
+        {
+            "term": ("Term", ""),
+            "meaning": ("Meaning", ""),
+            **_interval("effect", "Effect", ".3f"),
+            "standard_error": ("Standard error", ".3f"),
+        },
+        "Effects on the log of the death rate, with 95% intervals: 0.1 is about 10% more. A postcode power "
+        "of 1 means that postcodes matter as much as in the nation.",
+    )
+    caption = "Pearson's tests of the residuals. A small p means that the model's shape misses something."
+    checks = Figures("Checks", fit.checks, {"breakdown": ("Residuals by", ""), **test}, caption)
+    return [factors, terms, *([checks] if len(fit.checks) else [])]
+
+
+def residuals(study: Experience) -> list[Figures]:
+    columns = {
+        "breakdown": ("By", ""),
+        "group": ("Group", ""),
+        "actual": ("Deaths", ",.0f"),
+        "expected": ("Expected", ",.1f"),
+        "residual": ("Residual", "+.2f"),
+    }
+    return [Figures("Deviance residuals", study.survival.residuals, columns)] if study.survival else []
