@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from geomort.errors import InputError
 from geomort.life.curves import check_rate
-from geomort.life.payments import Pension, present_values
+from geomort.life.payments import Pension, in_payment, present_values, whole_starts
 from geomort.life.plausible import check_qx
 from geomort.life.table import survival
 from geomort.life.terms import AnnuityTerms
@@ -68,13 +68,13 @@ def yearly_values(
     times_term: bool = False,
 ) -> np.ndarray:
     """The present value of each year's expected payments. `times_term` weights each payment by its date."""
-    alive = survival(qx)
-    pension = Pension(terms, qx.shape[-1], terms.deferment + np.asarray(deferment), terms.guarantee)
-    values = present_values(pension.to_member(alive), terms, times_term=times_term)
+    alive, starts = survival(qx), whole_starts(terms.deferment + np.asarray(deferment))
+    pension = Pension(terms, qx.shape[-1], starts)
+    streams = pension.to_member([in_payment(alive, terms, start, terms.guarantee) for start in starts])
     if terms.reversion and spouse_qx is not None:
-        to_spouse = pension.to_spouse(survival(spouse_qx) * pension.bereaved(alive))
-        values = values + terms.reversion * present_values(to_spouse, terms, times_term=times_term)
-    return values
+        streams.append(pension.to_spouse(terms.reversion * survival(spouse_qx) * pension.bereaved(alive)))
+    first, *others = (present_values(stream.due(), terms, times_term=times_term) for stream in streams)
+    return sum(others, first)
 
 
 def _checked(

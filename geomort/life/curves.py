@@ -1,6 +1,7 @@
 """Rates that change with time: yield and inflation curves, and pension increases that follow inflation."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +39,8 @@ class Curve:
     name: str = ""
 
     def __post_init__(self) -> None:
+        for name in ("terms", "rates"):
+            object.__setattr__(self, name, tuple(map(float, getattr(self, name))))
         if not 0 < len(self.terms) == len(self.rates) or not (np.diff(self.terms) > 0).all():
             raise InputError("A curve needs one rate for each term, with the terms in rising order.")
         for rate in self.rates:
@@ -116,6 +119,7 @@ def describe_increase(increase: Increase) -> str:
     return f"rising {increase:.2%} a year" if increase else "level"
 
 
+@lru_cache(maxsize=256)
 def increased(increase: Increase, inflation: Curve | None, years: int) -> np.ndarray:
     """What a pension of 1 has become in each year, if it rises on each anniversary of the valuation."""
     if not isinstance(increase, Indexation):

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from geomort.life.payments import Due, paid
+from geomort.life.payments import paid
 from geomort.pricing.basis import PricingBasis
 from geomort.scheme.solvency.longevity import proportions
 from geomort.scheme.valuation.batches import Batch, batches
-from geomort.scheme.valuation.survivors import survivors
-from geomort.scheme.valuation.value import YEARS, payments_of, pensions_of
+from geomort.scheme.valuation.survivors import Survivors, survivors
+from geomort.scheme.valuation.value import YEARS, payments_of, streams
 
 MOST_FOLLOWED = 300
 """How many lives are followed to their deaths. In a larger scheme they stand for the others."""
@@ -91,17 +91,9 @@ def _followed(lives: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
 def _add_payments(totals: np.ndarray, batch: Batch, basis: PricingBasis, random: np.random.Generator) -> None:
     """Add what the batch is paid in each year of each draw."""
     chances = survivors(batch, basis)
-    member = chances.blended(chances.members)
-    spouse = None if chances.spouses is None else chances.blended(chances.spouses)
-    pensions = list(pensions_of(batch, basis, chances.years))
-    for some in np.array_split(totals, 1 + len(totals) * member.size // _CELLS_AT_A_TIME):
-        luck = random.random((2, len(some), len(member), 1))
-        alive = (luck[0] < member).astype(float)
-        for _, share, pension in pensions:
-            dues = [(batch.pension, pension.to_member(alive))]
-            if spouse is not None:
-                dues.append(
-                    (batch.spouse_pension, pension.to_spouse((luck[1] < spouse) * pension.bereaved(alive)))
-                )
-            for amount, due in dues:
-                some[:, : chances.years] += paid(Due(*(share * amount @ rates for rates in due)), basis.terms)
+    for some in np.array_split(totals, 1 + len(totals) * chances.member.size // _CELLS_AT_A_TIME):
+        luck = random.random((2, len(some), len(batch.rows), 1))
+        member, spouse = (luck[0] < chances.member).astype(float), (luck[1] < chances.spouse).astype(float)
+        drawn = Survivors(member, spouse, spouse * (1 - member) if batch.spouse_sex else spouse)
+        for part, share, stream in streams(batch, basis, drawn):
+            some[:, : chances.years] += paid(stream.total(share * batch.amounts[part.payee]), basis.terms)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from geomort.pricing.basis_parts import TYPES
-from geomort.pricing.gradient import tilts_of
 from geomort.tables.ranges import OLDEST_AGE
 from geomort.tables.text import SEXES
 
@@ -36,6 +35,11 @@ class Batch:
     spouse_pension: np.ndarray
     spouse_age: np.ndarray
 
+    @property
+    def amounts(self) -> dict[str, np.ndarray]:
+        """Yearly pensions, by who is paid them."""
+        return {"member": self.pension, "spouse": self.spouse_pension}
+
 
 def rows_in_batches(lives: pd.DataFrame) -> list[np.ndarray]:
     """Positions in `Lives.frame`. A batch is of similar ages, so that it need not be projected for long."""
@@ -53,32 +57,50 @@ def rows_in_batches(lives: pd.DataFrame) -> list[np.ndarray]:
     ]
 
 
-def batch_of(lives: pd.DataFrame, rows: np.ndarray) -> Batch:
-    chosen = lives.take(rows)
+class Batcher:
+    """Makes a batch from positions in `Lives.frame`, without the cost of going through pandas each time."""
 
-    def column(name: str, default: float | np.ndarray = np.nan) -> np.ndarray:
-        return chosen[name].to_numpy(float) if name in chosen else np.full(len(rows), default)
+    def __init__(self, lives: pd.DataFrame) -> None:
+        self._numbers = {
+            name: column.to_numpy()
+            for name, column in lives.items()
+            if column.dtype.kind in "fi" and name != "centile"
+        }
+        self._labels = [lives[name].array for name in ("kind", "sex", "spouse_sex")]
 
-    kind, sex, spouse_sex = (chosen[name].iloc[0] for name in ("kind", "sex", "spouse_sex"))
-    in_tranches = chosen.filter(regex="^share_").to_numpy(float)
-    return Batch(
-        rows,
-        kind,
-        sex,
-        spouse_sex if spouse_sex in SEXES else None,
-        age=column("age"),
-        pension=column("pension"),
-        typical_pension=column("typical_pension", column("pension")),
-        shares=np.column_stack([(1 - in_tranches.sum(axis=1)).round(12), in_tranches]),
-        index=column("priced_index"),
-        tilts=tilts_of(chosen),
-        deferment=column("deferment"),
-        guarantee=column("guarantee", 0.0),
-        escalation=column("escalation"),
-        spouse_pension=column("spouse_pension", 0.0),
-        spouse_age=column("spouse_age"),
-    )
+    def __call__(self, rows: np.ndarray) -> Batch:
+        def column(name: str, default: float = np.nan) -> np.ndarray:
+            return (
+                self._numbers[name][rows].astype(float, copy=False)
+                if name in self._numbers
+                else np.full(len(rows), default)
+            )
+
+        def columns(prefix: str) -> np.ndarray:
+            return np.reshape(
+                [column(name) for name in self._numbers if name.startswith(prefix)], (-1, len(rows))
+            ).T
+
+        kind, sex, spouse_sex = (labels[rows[0]] for labels in self._labels)
+        in_tranches = columns("share_")
+        return Batch(
+            rows,
+            kind,
+            sex,
+            spouse_sex if spouse_sex in SEXES else None,
+            age=column("age"),
+            pension=column("pension"),
+            typical_pension=column("typical_pension" if "typical_pension" in self._numbers else "pension"),
+            shares=np.column_stack([(1 - in_tranches.sum(axis=1)).round(12), in_tranches]),
+            index=column("priced_index"),
+            tilts=columns("tilt_"),
+            deferment=column("deferment"),
+            guarantee=column("guarantee", 0.0),
+            escalation=column("escalation"),
+            spouse_pension=column("spouse_pension", 0.0),
+            spouse_age=column("spouse_age"),
+        )
 
 
 def batches(lives: pd.DataFrame) -> Iterator[Batch]:
-    return (batch_of(lives, rows) for rows in rows_in_batches(lives))
+    return map(Batcher(lives), rows_in_batches(lives))

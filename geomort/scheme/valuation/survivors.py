@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geomort.life.payments import Pension
 from geomort.pricing.basis import YOUNGEST_SPOUSE, PricingBasis
 from geomort.scheme.valuation.batches import Batch
 from geomort.tables.ranges import OLDEST_AGE
@@ -19,21 +18,16 @@ INDEX_STEP = 0.01
 
 @dataclass(frozen=True)
 class Survivors:
-    """The first axis of each array runs over the ages and ratings between which a life is shared."""
+    """By life and anniversary. The last two are empty if no spouse is to be paid."""
 
-    weights: np.ndarray
-    members: np.ndarray
-    spouses: np.ndarray | None
+    member: np.ndarray
+    spouse: np.ndarray
+    widowed: np.ndarray
+    """The chance that the spouse is alive and the member is not."""
 
     @property
     def years(self) -> int:
-        return self.members.shape[-1] - 1
-
-    def blended(self, chances: np.ndarray) -> np.ndarray:
-        return np.einsum("cl,clt->lt", self.weights, chances)
-
-    def widowed(self, pension: Pension) -> np.ndarray:
-        return self.blended(self.spouses * pension.bereaved(self.members))
+        return self.member.shape[-1] - 1
 
 
 def survivors(batch: Batch, basis: PricingBasis) -> Survivors:
@@ -41,21 +35,23 @@ def survivors(batch: Batch, basis: PricingBasis) -> Survivors:
     spouse_age = np.where(assumed, basis.spouse_ages(batch.sex, batch.age), batch.spouse_age)
     youngest = min(batch.age.min(), spouse_age.min() if batch.spouse_sex else OLDEST_AGE)
     years = OLDEST_AGE + 1 - int(youngest) + int(np.ceil(batch.guarantee.max()))
-    weights, members, spouses = [], [], []
+    mixed = []
     for index, share in _ratings(batch, basis):
-        weights.append(share * _nearness(batch.age))
-        members.append(_alive(batch, basis, batch.kind, batch.sex, batch.age, index, years))
+        weights = share * _nearness(batch.age)
+        member = _alive(batch, basis, batch.kind, batch.sex, batch.age, index, years)
+        spouse = widowed = member[..., :0]
         if batch.spouse_sex:
-            alive = _alive(batch, basis, "dependant", batch.spouse_sex, spouse_age, index, years)
+            spouse = _alive(batch, basis, "dependant", batch.spouse_sex, spouse_age, index, years)
             # An assumed spouse's age goes with the member's. A real one's does not.
             if (own := ~assumed | (spouse_age == YOUNGEST_SPOUSE)).any():
-                alive[:, own] = np.einsum("cl,clt->lt", _nearness(spouse_age[own]), alive[:, own])
-            spouses.append(alive)
-    return Survivors(_stacked(weights), _stacked(members), _stacked(spouses) if spouses else None)
+                np.copyto(spouse, _blended(_nearness(spouse_age), spouse), where=own[:, None])
+            widowed = spouse * (1 - member)
+        mixed.append([_blended(weights, chances) for chances in (member, spouse, widowed)])
+    return Survivors(*(sum(others, first) for first, *others in zip(*mixed, strict=True)))
 
 
-def _stacked(parts: list[np.ndarray]) -> np.ndarray:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+def _blended(weights: np.ndarray, chances: np.ndarray) -> np.ndarray:
+    return np.einsum("al,alt->lt", weights, chances)
 
 
 def _nearness(ages: np.ndarray) -> np.ndarray:
@@ -92,6 +88,7 @@ def _alive(
 
 
 def _from_hazards(hazards: np.ndarray) -> np.ndarray:
-    logs = np.zeros((*hazards.shape[:-1], hazards.shape[-1] + 1))
-    np.cumsum(-hazards, axis=-1, out=logs[..., 1:])
-    return np.exp(logs, out=logs)
+    years = hazards.shape[-1]
+    # A product with a triangle of ones is a running total, and is quicker than cumsum.
+    logs = hazards.reshape(-1, years) @ -np.tri(years + 1, years, -1).T
+    return np.exp(logs, out=logs).reshape(*hazards.shape[:-1], -1)

@@ -1,19 +1,19 @@
 """The one valuation of a scheme's lives. Liabilities and cash flows come from the same payments."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from geomort.life.payments import Due, Pension, paid, present_value, present_values
+from geomort.life.payments import Due, Pension, Stream, in_payment, paid, present_values, whole_starts
 from geomort.life.terms import LONGEST_GUARANTEE, AnnuityTerms
 from geomort.parallel import in_batches
 from geomort.pricing.basis import PricingBasis
 from geomort.progress import Progress, silent
-from geomort.scheme.valuation.batches import Batch, batch_of, rows_in_batches
+from geomort.scheme.valuation.batches import Batch, Batcher, rows_in_batches
 from geomort.scheme.valuation.survivors import Survivors, survivors
 from geomort.tables.ranges import OLDEST_AGE
 
@@ -79,10 +79,11 @@ def value(
 ) -> Valuation:
     """Value each row of `Lives.frame`, a batch at a time. Without `rated`, postcodes are ignored."""
     planned, results = rows_in_batches(lives), {name: np.zeros(len(lives)) for name in figures}
+    batch_of = Batcher(lives)
 
     def work(chosen: slice) -> dict[Part, np.ndarray]:
-        batch = batch_of(lives, planned[chosen.start])
-        parts, each = _valued(batch if rated else unrated(batch), basis, "relative_risk" in results)
+        batch = batch_of(planned[chosen.start])
+        parts, each = _valued(batch if rated else unrated(batch), basis, results)
         for name, values in results.items():
             values[batch.rows] = each[name]
         return parts
@@ -92,63 +93,58 @@ def value(
     for done, parts in enumerate(in_batches(work, len(planned), 1), start=1):
         totals = _summed([totals, parts])
         progress(task, done, len(planned))
-    return Valuation(Payments(totals, basis.terms), pd.DataFrame(results, lives.index, copy=False))
+    return Valuation(Payments(dict(totals), basis.terms), pd.DataFrame(results, lives.index, copy=False))
 
 
 def payments_of(batches: Iterable[Batch], basis: PricingBasis) -> Payments:
     """Only the totals, for a few lives that are to be valued on many bases."""
-    return Payments(_summed(_valued(batch, basis)[0] for batch in batches), basis.terms)
+    return Payments(dict(_summed(_valued(batch, basis)[0] for batch in batches)), basis.terms)
 
 
 def unrated(batch: Batch) -> Batch:
     return replace(batch, index=np.full(len(batch.rows), np.nan), tilts=batch.tilts[:, :0])
 
 
-def pensions_of(batch: Batch, basis: PricingBasis, years: int) -> Iterator[tuple[str, np.ndarray, Pension]]:
-    """Each tranche that the batch has, with its share of each life's pension."""
-    start = basis.terms.deferment + batch.deferment
+def _valued(
+    batch: Batch, basis: PricingBasis, figures: Collection[str] = ()
+) -> tuple[dict[Part, np.ndarray], dict[str, np.ndarray]]:
+    """The batch's payments, and the figures for each of its lives."""
+    chances, amounts = survivors(batch, basis), batch.amounts
+    parts, factors = _summed([]), {payee: np.zeros(len(batch.rows)) for payee in amounts}
+    for part, share, stream in streams(batch, basis, chances):
+        parts[part][:, : chances.years] += stream.total(share * amounts[part.payee])
+        if figures:
+            factors[part.payee] += share * stream.values(basis.terms)
+    assumed = np.full(len(batch.rows), basis.terms.reversion * basis.proportion_married)
+    reversion = np.divide(batch.spouse_pension, batch.pension, out=assumed, where=batch.pension > 0)
+    each = {
+        "life_expectancy": chances.member.sum(axis=1) - 0.5,
+        "annuity": factors["member"] + reversion * factors["spouse"],
+        "liability": sum(amounts[payee] * factors[payee] for payee in amounts),
+    }
+    return parts, each | ({"relative_risk": risks_now(batch, basis)} if "relative_risk" in figures else {})
+
+
+def streams(
+    batch: Batch, basis: PricingBasis, chances: Survivors
+) -> Iterator[tuple[Part, np.ndarray, Stream]]:
+    """Everything that a batch is paid on pensions of 1, with each life's share of its pension in that part."""
+    starts = whole_starts(basis.terms.deferment + batch.deferment)
+    paying = [in_payment(chances.member, basis.terms, start, batch.guarantee) for start in starts]
     named = {heading: tranche.applied_to(basis.terms) for heading, tranche in basis.tranches.items()}
     for (tranche, terms), share in zip(
         {NO_TRANCHE: basis.terms, **named}.items(), batch.shares.T, strict=True
     ):
-        if share.any():
-            own_escalation = batch.escalation if tranche == NO_TRANCHE else None
-            yield tranche, share, Pension(terms, years, start, batch.guarantee, own_escalation)
-
-
-def _valued(
-    batch: Batch, basis: PricingBasis, with_risks: bool = False
-) -> tuple[dict[Part, np.ndarray], dict[str, np.ndarray]]:
-    """The batch's payments, and the figures for each of its lives."""
-    chances = survivors(batch, basis)
-    alive = chances.blended(chances.members)
-    amounts = {"member": batch.pension, "spouse": batch.spouse_pension}
-    parts, factors = {}, {payee: np.zeros(len(alive)) for payee in amounts}
-    for tranche, payee, share, due in _dues(batch, basis, chances, alive):
-        factors[payee] += share * present_value(due, basis.terms)
-        totals = parts[Part(batch.kind, batch.sex, tranche, payee)] = np.zeros((2, YEARS))
-        totals[:, : chances.years] = [share * amounts[payee] @ rates for rates in due]
-    assumed = np.full(len(alive), basis.terms.reversion * basis.proportion_married)
-    reversion = np.divide(batch.spouse_pension, batch.pension, out=assumed, where=batch.pension > 0)
-    each = {
-        "life_expectancy": alive.sum(axis=1) - 0.5,
-        "annuity": factors["member"] + reversion * factors["spouse"],
-        "liability": sum(amounts[payee] * factors[payee] for payee in amounts),
-    }
-    return parts, each | ({"relative_risk": risks_now(batch, basis)} if with_risks else {})
-
-
-def _dues(
-    batch: Batch, basis: PricingBasis, chances: Survivors, alive: np.ndarray
-) -> Iterator[tuple[str, str, np.ndarray, Due]]:
-    widowed = None
-    for tranche, share, pension in pensions_of(batch, basis, chances.years):
-        yield tranche, "member", share, pension.to_member(alive)
-        if batch.spouse_sex and pension.revalued:
-            yield tranche, "spouse", share, pension.to_spouse(chances.widowed(pension))
-        elif batch.spouse_sex:
-            widowed = chances.widowed(pension) if widowed is None else widowed
-            yield tranche, "spouse", share, pension.to_spouse(widowed)
+        if not share.any():
+            continue
+        pension = Pension(terms, chances.years, starts, batch.escalation if tranche == NO_TRANCHE else None)
+        for stream in pension.to_member(paying):
+            yield Part(batch.kind, batch.sex, tranche, "member"), share, stream
+        if batch.spouse_sex:
+            widowed = (
+                chances.spouse * pension.bereaved(chances.member) if pension.revalued else chances.widowed
+            )
+            yield Part(batch.kind, batch.sex, tranche, "spouse"), share, pension.to_spouse(widowed)
 
 
 def risks_now(batch: Batch, basis: PricingBasis) -> np.ndarray:
@@ -165,4 +161,4 @@ def _summed(many: Iterable[dict[Part, np.ndarray]]) -> dict[Part, np.ndarray]:
     for parts in many:
         for part, due in parts.items():
             totals[part] += due
-    return dict(totals)
+    return totals
