@@ -15,6 +15,9 @@ from geomort.tables.ranges import OLDEST_AGE
 
 INDEX_STEP = 0.01
 
+_LOG_OF_NOTHING = -80.0
+"""Smaller chances would underflow, which is slow."""
+
 
 @dataclass(frozen=True)
 class Survivors:
@@ -91,4 +94,5 @@ def _from_hazards(hazards: np.ndarray) -> np.ndarray:
     years = hazards.shape[-1]
     # A product with a triangle of ones is a running total, and is quicker than cumsum.
     logs = hazards.reshape(-1, years) @ -np.tri(years + 1, years, -1).T
+    np.maximum(logs, _LOG_OF_NOTHING, out=logs)
     return np.exp(logs, out=logs).reshape(*hazards.shape[:-1], -1)

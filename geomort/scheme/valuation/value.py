@@ -128,7 +128,7 @@ def _valued(
 def streams(
     batch: Batch, basis: PricingBasis, chances: Survivors
 ) -> Iterator[tuple[Part, np.ndarray, Stream]]:
-    """Everything that a batch is paid on pensions of 1, with each life's share of its pension in that part."""
+    """What a batch is paid on pensions of 1, with the share of each life's pension in each part."""
     starts = whole_starts(basis.terms.deferment + batch.deferment)
     paying = [in_payment(chances.member, basis.terms, start, batch.guarantee) for start in starts]
     named = {heading: tranche.applied_to(basis.terms) for heading, tranche in basis.tranches.items()}

@@ -164,9 +164,11 @@ def test_each_life_and_the_cash_flows_match_a_plain_loop(case):
     expected = [sum(oracle.worth(part, terms) for part in parts) for parts in lives]
     result = geomort.profile(member_file(own), basis=basis)
 
-    assert result.members["liability"].tolist() == pytest.approx(expected, rel=1e-4)
+    errors = (result.members["liability"] / expected - 1).abs()
+    # Between birthdays, the loop shares a member and an assumed spouse between whole ages independently.
+    assert errors.max() < 3e-4 and errors[MEMBERS["age"] % 1 == 0].max() < 2e-5
     assert (result.members["annuity"] * result.members["pension_valued"]).tolist() == pytest.approx(
-        expected, rel=1e-4
+        result.members["liability"].tolist(), rel=1e-6
     )
     assert result.cashflows["present_value"].sum() == pytest.approx(
         result.members["liability"].sum(), rel=1e-9
@@ -177,7 +179,7 @@ def test_each_life_and_the_cash_flows_match_a_plain_loop(case):
             by_year[int(when - 1e-9 * terms.arrears)] += amount
             timed += when * amount * terms.discount(when)
     assert result.cashflows["payment"][:45].tolist() == pytest.approx(by_year[:45], rel=5e-4)
-    assert result.results.duration == pytest.approx(timed / sum(expected), rel=1e-4)
+    assert result.results.duration == pytest.approx(timed / sum(expected), rel=2e-4)
 
 
 def test_the_breakdowns_are_the_plain_loops_own_sums():
@@ -198,7 +200,7 @@ def test_the_breakdowns_are_the_plain_loops_own_sums():
     }
     for name, sums in expected.items():
         assert found[name]["liability"].to_dict() == pytest.approx(sums, rel=2e-4)
-    assert found["tranche"][["lives", "pension"]].to_numpy().tolist() == [[5, 18500], [5, 22500]]
+    assert found["tranche"][["lives", "pension"]].round(6).to_numpy().tolist() == [[5, 18500], [5, 22500]]
     assert found["sex"]["share"].sum() == pytest.approx(1)
 
 
