@@ -23,6 +23,7 @@ TABLE_FLAGS = {"--sheet", "--rename", "--ignore"}
 
 # A module and a flag that it advises, with the commands that lead there but cannot bring the message about.
 CANNOT_ARISE = {
+    ("scheme.members.aside", "--allow-rejects"): "check",  # It always goes on.
     ("sources.national.pages", "--country"): "data add, data fetch",  # They pass only England's rows.
     ("views.maps.output", "--tiles"): "profile",  # It asks for no tiles.
     # A fit's report maps only the UK's own areas, and draws any others as points.
