@@ -14,11 +14,10 @@ _LOWEST_TEST_RATE = 0.02
 
 
 def check_qx(qx: ArrayLike) -> np.ndarray:
-    """The values as an array, if each is a probability."""
+    """The values as an array, if each is a probability. A missing one passes, and gives a missing result."""
     values = np.asarray(qx, float)
-    if values.size and not (values.min() >= 0 and values.max() <= 1):
-        wrong = values[~((values >= 0) & (values <= 1))].flat[0]
-        raise InputError(f"A qx of {wrong:g} is not a probability. Give qx from 0 to 1, not per thousand.")
+    if len(wrong := values[(values < 0) | (values > 1)]):
+        raise InputError(f"A qx of {wrong[0]:g} is not a probability. Give qx from 0 to 1, not per thousand.")
     return values
 
 

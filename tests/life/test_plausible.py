@@ -9,7 +9,7 @@ AGES = np.arange(50, 101)
 QX = pd.Series(3e-5 * np.exp(0.092 * AGES), AGES)
 
 
-@pytest.mark.parametrize("wrong", [12.5, -0.01, np.nan])
+@pytest.mark.parametrize("wrong", [12.5, -0.01, np.inf])
 def test_only_probabilities_pass_as_qx(wrong):
     assert check_qx([[0, 0.5, 1]]).tolist() == [[0, 0.5, 1]]
     with pytest.raises(InputError, match="not a probability"):
