@@ -15,9 +15,14 @@ _DWELLING = rf"(?i)\b(?:flat|unit|apt|apartment|block|room|plot)\W+{OUTWARD}\W*$
 
 def postcodes_in(addresses: pd.Series) -> pd.Series:
     """As typed, whole or only its first half, and missing where an address ends in neither."""
+    halves = _extract(addresses, _HALF_AT_END).mask(addresses.str.contains(_DWELLING))
+    return whole_postcodes_in(addresses).fillna(halves)
 
-    def extract(pattern: str) -> pd.Series:
-        matches = pc.extract_regex(pa.array(addresses), pattern)
-        return pd.Series(pd.array(pc.struct_field(matches, "postcode"), dtype="str"), addresses.index)
 
-    return extract(WHOLE_AT_END).fillna(extract(_HALF_AT_END).mask(addresses.str.contains(_DWELLING)))
+def whole_postcodes_in(addresses: pd.Series) -> pd.Series:
+    return _extract(addresses, WHOLE_AT_END)
+
+
+def _extract(addresses: pd.Series, pattern: str) -> pd.Series:
+    matches = pc.extract_regex(pa.array(addresses), pattern)
+    return pd.Series(pd.array(pc.struct_field(matches, "postcode"), dtype="str"), addresses.index)

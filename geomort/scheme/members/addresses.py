@@ -1,19 +1,11 @@
 """A member's postcode, wherever the file keeps it: whole, in halves, or at the end of an address."""
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from geomort.geography.postcodes import INWARD, OUTWARD
+from geomort.geography.addresses import postcodes_in, whole_postcodes_in
 from geomort.scheme.members.roles import Reading
 from geomort.tables.table import Table
 from geomort.tables.text import is_blank, tidy
-
-_COUNTRY = r"(?:\W+(?:U\.?K|G\.?B|UNITED KINGDOM|GREAT BRITAIN|ENGLAND|WALES|SCOTLAND|NORTHERN IRELAND))*\W*$"
-WHOLE_AT_END = rf"(?i)(?:^|\W)(?P<postcode>{OUTWARD}\s*{INWARD}){_COUNTRY}"
-# "London W1" ends in half a postcode, but "Flat B2" does not.
-_HALF_AT_END = rf"(?i),.*\W(?P<postcode>{OUTWARD}){_COUNTRY}"
-_DWELLING = rf"(?i)\b(?:flat|unit|apt|apartment|block|room|plot)\W+{OUTWARD}\W*$"
 
 
 def read_postcodes(table: Table, reading: Reading) -> pd.Series | None:
@@ -43,13 +35,7 @@ def _joined(table: Table, headings: list[str], separator: str) -> pd.Series:
 
 def _postcodes_in(table: Table, lines: list[str]) -> pd.Series:
     """The last whole postcode that ends a line, else half of one that ends the address."""
-    addresses = _joined(table, lines, ", ")
-    found = _extract(addresses, _HALF_AT_END).mask(addresses.str.contains(_DWELLING))
-    for line in lines:
-        found = _extract(tidy(table.cells(line)), WHOLE_AT_END).fillna(found)
+    found = postcodes_in(_joined(table, lines, ", "))
+    for line in lines if len(lines) > 1 else ():
+        found = whole_postcodes_in(tidy(table.cells(line))).fillna(found)
     return found
-
-
-def _extract(texts: pd.Series, pattern: str) -> pd.Series:
-    matches = pc.extract_regex(pa.array(texts), pattern)
-    return pd.Series(pd.array(pc.struct_field(matches, "postcode"), dtype="str"), texts.index)

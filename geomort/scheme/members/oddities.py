@@ -18,7 +18,6 @@ _POSTCODE_QUERIES = {
     "missing": "postcode is missing",
     "malformed": "postcode is unreadable",
     "not_found": "postcode is not in the postcode table",
-    "partial": "postcode is partial",
 }
 
 
@@ -69,21 +68,32 @@ def heaped_dates(frame: pd.DataFrame) -> Queries:
     """Far more births or deaths on one day than chance allows: a default for an unknown date."""
     queries = {}
     for name, event in (("date_of_birth", "born"), ("date_of_death", "died")):
-        if name not in frame or (counts := frame[name].value_counts()).empty:
-            continue
-        days = counts.index
-        dates = _heaps(counts, counts.groupby(days.year).transform("sum") / 365, 365 * days.year.nunique())
-        dates = dates[counts[dates].to_numpy() > _busiest_real_day(counts, dates)]
-        queries[f"{event} on a date that too many share"] = frame[name].isin(dates)
-        rest = counts.drop(dates)
-        day_of_year = rest.index.strftime("%d %B").str.lstrip("0")
-        for day in _heaps(rest.groupby(day_of_year).sum(), rest.sum() / 365, 366):
-            queries[f"{event} on {day}, as too many are"] = frame[name].isin(rest.index[day_of_year == day])
-            rest, day_of_year = rest[day_of_year != day], day_of_year[day_of_year != day]
-        for day in _heaps(rest.groupby(rest.index.day).sum(), rest.sum() * 12 / 365, 31):
-            on_day = frame[name].isin(rest.index[rest.index.day == day])
-            queries[f"{event} on day {day} of a month, as too many are"] = on_day
+        counts = frame[name].value_counts() if name in frame else pd.Series()
+        for find in (_days_of_a_month, _single_dates, _days_of_a_year):
+            for day, dates in find(counts).items() if len(counts) else ():
+                queries[f"{event} on {day}"] = frame[name].isin(dates)
+                counts = counts.drop(dates)
     return queries
+
+
+def _days_of_a_month(counts: pd.Series) -> dict[str, pd.Index]:
+    """The busiest month is left out, so that a heap on 1 January is not taken for one on every first."""
+    days = counts.index
+    by_month = counts.groupby([days.day, days.month]).sum().groupby(level=0)
+    heaps = _heaps(by_month.sum() - by_month.max(), counts.sum() * 11 / 365, 31)
+    return {f"day {day} of a month, as too many are": days[days.day == day] for day in heaps}
+
+
+def _single_dates(counts: pd.Series) -> dict[str, pd.Index]:
+    years = counts.index.year
+    heaps = _heaps(counts, counts.groupby(years).transform("sum") / 365, 365 * years.nunique())
+    return {"a date that too many share": heaps[counts[heaps].to_numpy() > _busiest_real_day(counts, heaps)]}
+
+
+def _days_of_a_year(counts: pd.Series) -> dict[str, pd.Index]:
+    days = counts.index.strftime("%d %B").str.lstrip("0")
+    heaps = _heaps(counts.groupby(days).sum(), counts.sum() / 365, 366)
+    return {f"{day}, as too many are": counts.index[days == day] for day in heaps}
 
 
 def _busiest_real_day(counts: pd.Series, dates: pd.Index) -> np.ndarray:
@@ -120,5 +130,6 @@ def odd_postcodes(places: pd.DataFrame) -> Queries:
     limit = max(_MOST_AT_ONE_POSTCODE, 20 * counts.median()) if len(counts) else 0
     return {
         **{query: places["link_status"] == status for status, query in _POSTCODE_QUERIES.items()},
+        "postcode is partial": places["precision"] == "partial",
         "postcode is shared by very many members": whole.isin(counts.index[counts > limit]),
     }

@@ -3,7 +3,8 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from geomort import GeomortWarning, InputError
+from geomort import GeomortWarning, InputError, simulate_scheme
+from geomort.scheme.members import reading
 from geomort.scheme.members.reading import read_members
 
 DATES = ["date_of_retirement", "date_of_death"]
@@ -18,10 +19,10 @@ def read(**columns):
 def test_every_row_is_kept_or_rejected_with_its_reason():
     members = read(
         DOB=["1950-01-31", "soon", None, "1950-01-31", "2199-01-01", "1950-01-31"],
-        pension=["£1,200.50", "1", "1", "-5", "1", "1"],
+        pension=["£12,000.50", "9000", "9000", "-5", "9000", "9000"],
         date_of_death=[None, None, None, None, None, "1949-01-01"],
     )
-    assert members.frame["pension"].tolist() == [1200.5]
+    assert members.frame["pension"].tolist() == [12000.5]
     assert members.rejected().set_index("row")["reason"].to_dict() == {
         1: "date_of_birth is unreadable",
         2: "date_of_birth is missing",
@@ -57,3 +58,78 @@ def test_types_become_kinds_and_an_unknown_one_is_named():
     with pytest.warns(GeomortWarning, match="'Q7'"):
         members = read(DOB="1950-01-31", type=["Widow", "Deferred pensioner", "Ill-health", None, "Q7"])
     assert members.frame["kind"].tolist() == ["dependant", "deferred", "ill_health", "pensioner", "pensioner"]
+
+
+def test_statuses_of_the_dead_and_gone_are_told_from_those_that_only_mention_a_death():
+    types = ["Widow of deceased member", "Spouse (death in service)", "Deceased spouse", "Transferred out"]
+    members = read(DOB="1950-01-31", Status=types)
+    assert members.marked_dead().tolist() == [False, False, True, False]
+    assert members.marked_left().tolist() == [False, False, False, True]
+
+
+def test_active_members_among_pensioners_are_deferred():
+    members = read(DOB=["1950-01-31", "1985-01-31"], Status=["Pensioner", "Active"])
+    assert members.frame["kind"].tolist() == ["pensioner", "deferred"]
+
+
+@pytest.mark.parametrize(
+    "totals", [["TOTAL", None, None, 30_000], [None, None, None, 30_000], [None, "Staff total", None, 7]]
+)
+def test_a_totals_row_is_left_out_and_is_no_loss(totals):
+    rows = [["1", "M", "1950-01-31", 10_000], ["2", "F", "1951-01-31", 20_000], totals]
+    frame = pd.DataFrame(rows, columns=["id", "sex", "dob", "pension"])
+    members = read_members(frame, ["sex", "date_of_birth", "pension"])
+    assert members.frame["pension"].tolist() == [10_000, 20_000]
+    assert (members.reasons.tolist(), members.set_aside().rows) == (["a totals row"], 0)
+
+
+def pensions_in(tmp_path, text):
+    (tmp_path / "members.csv").write_text(text, encoding="utf-8")
+    return (
+        read_members(tmp_path / "members.csv", ["sex", "date_of_birth", "pension"]).frame["pension"].tolist()
+    )
+
+
+def test_a_unit_under_the_heading_is_honoured_and_one_in_a_title_is_asked_about(tmp_path):
+    header, row = "Sex,Birth Dt,Pen Amt\n", "M,31/01/1950,1000\n"
+    assert pensions_in(tmp_path, f"{header},dd/mm/yyyy,£ per month\n{row}") == [12_000]
+    with pytest.raises(InputError, match='"Pen Amt=pension_thousands"'):
+        pensions_in(tmp_path, f"All amounts in £000\n{header}{row}")
+
+
+def test_members_on_a_second_sheet_stop_the_reading(tmp_path):
+    with pd.ExcelWriter(tmp_path / "members.xlsx") as book:
+        for sheet, extra in (("Pensioners", {"Postcode": "FY1 1AD"}), ("Widows", {})):
+            columns = {"Sex": ["F"], "DOB": "31/01/1950", "Pension": 9000, **extra}
+            pd.DataFrame(columns).to_excel(book, sheet_name=sheet, index=False)
+    with pytest.raises(InputError, match=r"'Widows'.*--sheet"):
+        read_members(tmp_path / "members.xlsx", ["sex", "date_of_birth"])
+    members = read_members(tmp_path / "members.xlsx", ["sex", "date_of_birth"], sheet="Widows")
+    assert members.reading.notes == ("Sheets not read: Pensioners.",)
+
+
+def test_a_normal_retirement_date_is_asked_about_only_if_it_moves_a_deferred_pension():
+    columns = {"DOB": ["1950-01-31", "1985-01-31"], "Status": ["Pensioner", "Deferred"]}
+    assert "date_of_retirement" not in read(**columns, NRD=["2010-01-31", "2050-01-31"]).frame
+    early = pd.DataFrame({"Sex": "M", **columns, "NRD": ["2010-01-31", "2045-01-31"]})
+    with pytest.raises(InputError, match="NRD=normal_retirement_date"):
+        read_members(early, ["sex", "date_of_birth"], DATES)
+    members = read_members(early, ["sex", "date_of_birth"], DATES, rename={"NRD": "normal_retirement_date"})
+    assert members.frame["date_of_retirement"].tolist() == [pd.NaT, pd.Timestamp("2045-01-31")]
+
+
+def test_a_compacted_file_reads_the_same(tmp_path, monkeypatch):
+    simulate_scheme(300).to_csv(tmp_path / "members.csv", index=False)
+    plain = read_members(tmp_path / "members.csv", [], list(reading.SPELLINGS))
+    monkeypatch.setattr(reading, "_COMPACT_FROM_ROWS", 1)
+    compact = read_members(tmp_path / "members.csv", [], list(reading.SPELLINGS))
+    assert compact.given["sex"].dtype == "category"
+    pd.testing.assert_frame_equal(compact.frame, plain.frame, check_categorical=False)
+
+
+@pytest.mark.parametrize("levels", [["sex"], ["sex", "DOB"], ["id"]])
+def test_index_levels_are_columns_and_the_callers_index_is_kept(levels):
+    frame = pd.DataFrame({"id": [7, 3], "sex": "M", "DOB": ["1950-01-31", "1951-01-31"]}).set_index(levels)
+    members = read_members(frame, ["sex", "date_of_birth"])
+    assert members.frame["date_of_birth"].dt.year.tolist() == [1950, 1951]
+    pd.testing.assert_frame_equal(members.given.set_axis(members.index), frame)

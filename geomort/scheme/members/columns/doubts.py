@@ -5,7 +5,7 @@ import pandas as pd
 
 from geomort.scheme.members.columns.clues import Clue
 from geomort.scheme.members.columns.draft import Draft
-from geomort.scheme.members.columns.money import NOT_A_PENSION
+from geomort.scheme.members.columns.money import NOT_A_PENSION, is_an_increase
 from geomort.scheme.members.dates import NO_DATE, commonest_heap
 from geomort.scheme.members.statuses import NO, has_left, is_dead, is_yes
 
@@ -15,17 +15,11 @@ _ORDINARY_DATES = (
 )
 _ORDINARY_NUMBERS = (
     *NOT_A_PENSION,
-    "service",
-    "postcode",
-    "address",
-    "year",
-    "member",
-    "payroll",
-    "date",
-    "death",
+    *("percent", "service", "postcode", "address", "year", "member", "payroll", "date", "death"),
 )
 _LATE_AGE = 55
 _SMALLEST_LIKELY_PENSION = 100
+_MOST_IN_ONE_INCREASE = 0.12
 _STERLING = ("gbp", "£", "stg", "sterling", "pounds", "pound")
 
 
@@ -49,7 +43,7 @@ def doubt_the_rest(draft: Draft) -> None:
 
 def _doubt_deaths(draft: Draft, clue: Clue, living: np.ndarray, deaths_known: bool) -> bool:
     filled = clue.where(lambda text: is_yes(text) and not NO_DATE.fullmatch(text))
-    of_benefits = clue.says("wealth", "amount", "pension", "upkeep", "guarantee", "service")
+    of_benefits = clue.says("wealth", "amount", "pension", "guarantee", "service", "check", "nomination")
     in_payment = clue.is_flag and clue.says("active", "force", "instalment", "pension", "live", "paid")
     if clue.says("death") and not of_benefits and (filled & living).any():
         why = "speaks of death on rows that no other column shows to be dead"
@@ -86,18 +80,18 @@ def _is_late_on_some_rows(draft: Draft, clue: Clue) -> bool:
 
 def _doubt_money(draft: Draft, clue: Clue) -> None:
     """With no pension, any sum of money may be it. With parts and no total, any may be another part."""
-    if draft.holding("pension") and not clue.says("increase"):
+    pensions = draft.holding("pension", "pension_part")
+    in_pence = clue.share(lambda text: "." in text.removesuffix(".0")) > 0
+    large = clue.typical >= _SMALLEST_LIKELY_PENSION and (in_pence or not 1900 < clue.typical < 2100)
+    if not (large or (in_pence and clue.says("pension", "amount")) or clue.share(lambda text: "£" in text)):
         return
-    priced = clue.share(lambda text: "£" in text or "." in text.removesuffix(".0")) > 0
-    large = clue.typical >= _SMALLEST_LIKELY_PENSION and not (1900 < clue.typical < 2100 and not priced)
-    if not (large or (priced and not clue.says("unknown")) or clue.share(lambda text: "£" in text)):
+    if is_an_increase(clue) and pensions:
+        basic = any(amount.says("basic") for amount in pensions) and not clue.says("past")
+        if large and (basic or clue.typical > _MOST_IN_ONE_INCREASE * sum(one.typical for one in pensions)):
+            draft.doubt(clue, f"may be paid on top of {pensions[0].heading!r}", "pension_part")
+    elif draft.holding("pension") or clue.says("id", "measure", "expected"):
         return
-    if clue.says("increase"):
-        basic = [amount for amount in draft.holding("pension", "pension_part") if amount.says("basic")]
-        if basic and not clue.says("past", "percent", "rate", "date"):
-            draft.doubt(clue, f"may be paid on top of {basic[0].heading!r}", "pension_part")
-    elif draft.holding("pension_part"):
-        if not clue.says(*_ORDINARY_NUMBERS, "pay") or (clue.says("pension") and clue.says("no")):
-            draft.doubt(clue, "holds sums of money that may be another part of the pension", "pension_part")
-    elif not clue.says(*_ORDINARY_NUMBERS) or (clue.says("pension") and not clue.says("id", "measure")):
+    elif pensions and not clue.says(*_ORDINARY_NUMBERS, "pay"):
+        draft.doubt(clue, "holds sums of money that may be another part of the pension", "pension_part")
+    elif not pensions and (clue.says("pension") or not clue.says(*_ORDINARY_NUMBERS)):
         draft.doubt(clue, "holds sums of money, and no pension was found", "pension", "pension_monthly")

@@ -12,20 +12,11 @@ from geomort.scheme.members.columns.draft import Draft
 from geomort.scheme.members.columns.units import UNIT_IDEAS, stated_unit, take_money, yearly
 from geomort.scheme.members.roles import UNITS, pounds_a_year
 
-NOT_A_PENSION = (
-    "wealth",
-    "measure",
-    "id",
-    "insurance",
-    "percent",
-    "frequency",
-    "commute",
-    "transfer",
-    "name",
-)
-_NOR_THESE = ("type", "status", "category", "flag", "guarantee", "expected", "escalation", "upkeep", "rate")
+NOT_A_PENSION = ("wealth", "measure", "id", "insurance", "frequency", "commute", "transfer", "name")
+_NOR_THESE = ("type", "status", "category", "flag", "expected")
 _PLAIN = ("amount", "instalment", "total", "part", "past", "including", "digits", "net", "value", *UNIT_IDEAS)
 _YEAR_OF_A_REFORM = re.compile(r"(19|20)?(78|88|90|97|05|06|09|16)")
+_LARGEST_RATE = 100
 _MOST_PARTS = 10
 _AGREEING = 0.9
 
@@ -34,15 +25,20 @@ def is_pension(clue: Clue) -> bool:
     """Whether the heading and cells are those of a pension or part of one, whoever's it is."""
     if clue.is_named("pension"):
         return True
-    if not (clue.is_numbers or not clue.counts) or clue.is_dates or (clue.is_flag and not clue.is_empty):
+    if (clue.counts and not clue.is_numbers) or clue.is_dates or (clue.is_flag and not clue.is_empty):
         return False
-    ruled_out = [word for word in (*NOT_A_PENSION, *_NOR_THESE) if clue.says(word)]
-    if (ruled_out and not (ruled_out == ["rate"] and clue.typical > 20)) or clue.says("increase"):
+    if clue.says(*NOT_A_PENSION, *_NOR_THESE) or is_an_increase(clue):
         return False
-    if clue.says("pension", "gmp"):
+    if clue.says("rate", "percent", "escalation") and clue.typical <= _LARGEST_RATE:
+        return False
+    if clue.says("pension", "gmp", "tranche"):
         return clue.is_numbers or not clue.says("date", "start")
-    telling = clue.says("amount", "instalment", "total", "era", "excess", "tranche", "yearly")
+    telling = clue.says("amount", "instalment", "total", "era", "excess", "yearly")
     return telling and clue.says_only(*_PLAIN, "spouse", "deferred")
+
+
+def is_an_increase(clue: Clue) -> bool:
+    return clue.says("increase") and not clue.says("part")
 
 
 def find_pension(draft: Draft, tranches: Sequence[Clue]) -> None:
@@ -85,7 +81,8 @@ def _is_part(clue: Clue) -> bool:
     reforms = [year for year in years if _YEAR_OF_A_REFORM.fullmatch(year)]
     if clue.says("era"):
         return bool(years) or not clue.says_only("era", "pension", *UNIT_IDEAS)
-    return clue.says("part") or len(years) == len(reforms) == 2
+    span = len(years) == 2 or (len(years) == 1 and clue.says("to", "from", "until", "since"))
+    return clue.says("part") or (span and years == reforms)
 
 
 def _without_vaguer(wholes: list[Clue], parts: list[Clue]) -> list[Clue]:
@@ -141,8 +138,9 @@ def _best_whole(wholes: list[Clue], parts: list[Clue]) -> Clue | None:
     rivals = [clue for clue in wholes if clue is not best and not _agree(yearly(clue), yearly(best))]
     if all(stated and clue not in stated and _factor(clue.numbers, best.numbers) for clue in rivals):
         return best
-    twice = any(clue.heading == "pension (2)" for clue in wholes)
-    return next((clue for clue in wholes if clue.heading == "pension" and not twice), None)
+    dated = [clue for clue in wholes if any(len(word) == 4 and word.isdigit() for word in clue.words)]
+    undated = [clue for clue in wholes if clue not in dated]
+    return undated[0] if len(undated) == 1 and undated[0].is_named("pension") else None
 
 
 def _take_parts(draft: Draft, parts: list[Clue], tranches: Sequence[Clue]) -> None:
@@ -153,10 +151,8 @@ def _take_parts(draft: Draft, parts: list[Clue], tranches: Sequence[Clue]) -> No
         if len(terms) > 1 or (terms and not clue.says("total")):
             parts.remove(clue)
             draft.leave(clue, f"the total of {listing(repr(term.heading) for term in terms)}")
-    alone = (len(parts) == 1 and not parts[0].says("basic", "total")) or all(
-        clue.says("gmp") for clue in parts
-    )
-    if not vouched and alone and not any(clue.says("excess") for clue in parts[1:]):
+    alone = (len(parts) == 1 and not parts[0].says("basic", "total")) or all(map(_is_gmp, parts))
+    if not vouched and alone:
         draft.doubt(parts[0], "looks like only a part of the pension", "pension", "pension_part")
         return
     units = {draft.settled[c.heading].unit if c not in draft.free else stated_unit(c) for c in parts}
@@ -169,8 +165,14 @@ def _take_parts(draft: Draft, parts: list[Clue], tranches: Sequence[Clue]) -> No
     _caution_about_overlaps(draft, [clue for clue in parts if clue not in vouched], parts)
 
 
+def _is_gmp(clue: Clue) -> bool:
+    return clue.says("gmp") and not clue.says("excess")
+
+
 def _is_within(finer: Clue, clue: Clue) -> bool:
     """Whether the headings allow one to be a part of the other, as "Pre-88 GMP" is of "GMP"."""
+    if _is_gmp(clue) and not _is_gmp(finer):
+        return False
     marks = {word for word in clue.words if word in ("gmp", "pre", "post", "excess") or word.isdigit()}
     before_97 = clue.says("pre") and clue.says("97", "1997") and not clue.says("excess", "gmp")
     if before_97 and (finer.says("gmp") or (finer.says("excess") and not finer.says("post"))):
@@ -184,7 +186,7 @@ def _caution_about_overlaps(draft: Draft, guessed: list[Clue], parts: list[Clue]
             continue
         if clue.says("total") or (clue.says("gmp") and finer.says("gmp") and not clue.says("era")):
             draft.doubt(finer, f"may be included in {clue.heading!r} already", "pension_part")
-        elif finer.says("gmp") and not clue.says("gmp"):
+        elif _is_gmp(finer) and not clue.says("gmp"):
             draft.cautions.append(
                 f"{finer.heading!r} was added to {clue.heading!r}. "
                 f'If that includes it already, use --ignore "{finer.heading}".'

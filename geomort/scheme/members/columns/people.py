@@ -133,7 +133,7 @@ def doubt_unclear_types(draft: Draft, chosen: set[str]) -> None:
             if set(clue.counts) <= {"a", "d", "l", "0", "1"}:
                 remedy += f', or if D or 1 marks the dead use --rename "{clue.heading}=dead"'
             draft.refuse(clue, "type", why, remedy)
-        elif leavers := sorted(filter(_LEAVER.fullmatch, living)):
+        elif not all_alike and (leavers := sorted(filter(_LEAVER.fullmatch, living))):
             why = f"says {leavers[0]!r} of members who may be deferred, or gone"
             draft.refuse(clue, "type", why, "Replace that with deferred or transferred out")
 

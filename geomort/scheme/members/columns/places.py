@@ -2,8 +2,8 @@
 
 import re
 
+from geomort.geography.addresses import WHOLE_AT_END
 from geomort.geography.postcodes import INWARD, OUTWARD
-from geomort.scheme.members.addresses import WHOLE_AT_END
 from geomort.scheme.members.columns.clues import Clue
 from geomort.scheme.members.columns.draft import Draft
 

@@ -15,6 +15,8 @@ from geomort.scheme.members.roles import (
     DEFERRED_RETIRE_AT,
     GROUP,
     MONEY_ROLES,
+    PAYMENTS_A_YEAR,
+    POUNDS,
     REPEATABLE_ROLES,
     ROLES,
     UNITS,
@@ -58,8 +60,10 @@ class Request:
 
 def propose(table: Table, request: Request) -> Reading:
     """The reading, with its problems. It raises only for a request that names no real column or role."""
-    sample = replace(sample_of(table), decimal=table.decimal or ".")
     captions = second_headings(table)
+    sample = sample_of(
+        replace(table, frame=table.frame.iloc[1 if captions else 0 :], decimal=table.decimal or ".")
+    )
     clues = {name: Clue(sample, name, captions.get(name, "")) for name in table.headings}
     draft = Draft(list(clues.values()), request.required, request.wanted)
     tranches = [clues[table.named(given, "for a tranche")] for given in request.parts]
@@ -102,10 +106,8 @@ def second_headings(table: Table) -> dict[str, str]:
     """The first row, if it only gives units and formats, such as "£ per month" and "dd/mm/yyyy"."""
     first = table.take(np.arange(min(len(table), 1)))
     cells = {name: text for name in first.headings for text in map(plain_text, first.cells(name)) if text}
-    ideas = [ideas_of(word) for text in cells.values() for word in heading_words(text)]
-    units_only = all("digits" not in idea for idea in ideas) and any(
-        not idea.isdisjoint(units.UNIT_IDEAS) for idea in ideas
-    )
+    ideas = {idea for text in cells.values() for word in heading_words(text) for idea in ideas_of(word)}
+    units_only = "digits" not in ideas and not ideas.isdisjoint([*PAYMENTS_A_YEAR, *POUNDS])
     return cells if units_only else {}
 
 

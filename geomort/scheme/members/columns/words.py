@@ -45,7 +45,7 @@ deferred: deferred def preserved deferment
 spouse: spouse spouses sp sps spse partner partners wife husband widow widows widower widowers contingent
 spouse: reversion reversionary survivor survivors
 spouse dependant: dependant dependants dependent dependents dep
-other: child children childs nominee nominated kin nok executor attorney parent
+kin: child children childs nominee nominated kin nok executor attorney parent
 place: employer company office work branch bank gp site previous prev former old correspondence
 sex: sex gender mf
 title: title salutation
@@ -61,15 +61,15 @@ amount: amount amounts amt benefit benefits income entitlement gross
 instalment: payment payments pmt pymt instalment installment instalments periodic
 total: total tot overall whole combined aggregate
 current: current cur curr now latest present revalued today
-past: original orig initial starting prior last previous prev former old accrued
+past: original orig initial starting prior last previous prev former
 part: tranche element component part portion slice lpi rpi cpi fixed increasing nonincreasing escalating level
-part: nil care flat
+part: nil care flat guaranteed
 part era: pre post before after
 part excess: excess xs excl excluding ex non
 part gmp: gmp
 part basic: basic base main core standard
 part extra: bridging bridge temporary temp supplement supplementary additional added extra avc avcs
-part extra: discretionary augmentation topup
+part extra: discretionary augmentation topup tvin other
 including: incl including inc inclusive
 increase: increase increases incr pi
 increase escalation: escalation esc escal indexation
@@ -82,15 +82,16 @@ wealth: debit capital assurance cover balance fee fte
 measure: age years yrs factor code count score index decile days hours period
 percent: percent percentage pct proportion fraction share
 yearly: annual annually annualised annualized ann annum pa yearly peryear
-monthly: monthly month mth mthly mnthly mly pm pcm
+monthly: monthly month mo mon mth mthly mnthly mly pm pcm
 weekly: weekly week wk wkly pw
 quarterly: quarterly quarter qtr qtrly qtly pq
 fortnightly: fortnightly fortnight
 four_weekly: fourweekly lunar
 half_yearly: halfyearly biannual semiannual
 thousands: thousands thousand k gbpk
-pence: pence pennies
+pence: pence pennies gbx
 odd_unit: millions million daily months weeks eur euro euros usd bimonthly biweekly hundreds
+odd_unit: m p q w day 00
 filler: of the at as on in to for per a and or by gbp pounds sterling dd mm yy yyyy ddmmyyyy yyyymmdd if any
 plain: scheme plan home residential full trivial out rate net pay paid payable payroll value line has second
 plain: minimum year effective change force country sum final employee from
@@ -98,6 +99,7 @@ plain: minimum year effective change force country sum final employee from
 _PHRASES = {
     r"['’]s\b": "",
     r"(?<!\d)(?:£\s*)?['’,]?000['’]?s?(?!\d)": " thousands ",
+    r"(?<!\d)1000s?(?!\d)": " thousands ",
     r"£\s*m\b": " millions ",
     r"\(p\)": " pence ",
     r"[€$]": " euro ",
@@ -122,6 +124,12 @@ _IDIOMS = {
     r"\b(?:pre|before) (?:tax|deductions)\b": "gross",
     r"\b(?:post|after) commutation\b": "",
     r"\b(?:pre|before) commutation\b": "original",
+    r"\b(?:with|without|no|nil|percent) (?:increases?|escalation)\b(?<!^percent increase)": "tranche",
+    r"\b(?:(?:incl|including|inc) increases|after (?:last |latest )?increase)\b": "current",
+    r"\b(?:excl|excluding) spouses?\b": "",
+    r"\btransfer(?:red)? in (?=pension)": "tvin ",
+    r"\b(?:into payment|in payment (?:from|since))\b|^pension date$": "pension start date",
+    r"\b(?:paid|year) to date\b": "ytd",
     r"\bfinal salary (?=pension)": "tranche ",
 }
 _LOOK_ALIKE = ["pension", "retirement", "deceased", "postcode", "gender", "monthly", "annual", "address"]
