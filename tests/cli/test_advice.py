@@ -36,8 +36,8 @@ CANNOT_ARISE = {
     ("risk.inputs", "--allow-rejects"): "map",
     ("risk.inputs", "--covariates"): "map",
     ("risk.stages.standardise", "--covariates"): "map, league",
-    # League tables value no pension.
-    ("life.terms", "--inflation"): "league",
+    # League tables and studies of cohorts value no pension that increases.
+    ("life.terms", "--inflation"): "league, cohorts",
     ("cli.basis_flags", "--tranche"): "league",
 }
 
