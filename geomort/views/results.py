@@ -1,6 +1,7 @@
 """What `--out` writes for a valuation or a study: a folder, or only its workbook."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -41,6 +42,10 @@ def write_results(
         too_long = [sheet.file for sheet in sheets if isinstance(sheet, Listing) and not sheet.fits]
         outputs |= {name: output for name, output in files.items() if name in too_long}
         outputs = {f"{out.stem}.{name}": output for name, output in outputs.items()}
+        sheets = [
+            replace(each, file=f"{out.stem}.{each.file}") if isinstance(each, Listing) else each
+            for each in sheets
+        ]
         folder, workbook = out.parent, out.name
     else:
         outputs["summary.json"] = lambda path: write_json(summary, path)

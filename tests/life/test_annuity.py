@@ -61,3 +61,31 @@ def test_many_lives_at_once_equal_each_alone():
 def test_percentages_and_unknown_terms_are_refused(terms):
     with pytest.raises(InputError):
         AnnuityTerms(**terms)
+
+
+@pytest.mark.parametrize(("timing", "first"), [("advance", 0), ("arrears", 1)])
+def test_a_guarantee_is_an_annuity_certain_and_then_a_deferred_one(timing, first):
+    certain = sum((1 + INTEREST) ** -(first + year) for year in range(5))
+    later = RATIO ** (5 + first) / (1 - RATIO)
+    assert factor(guarantee=5, timing=timing) == pytest.approx(certain + later)
+    assert factor(guarantee=5, timing=timing, deferment=3) == pytest.approx(RATIO**3 * (certain + later))
+    assert factor([1], guarantee=5, timing=timing) == pytest.approx(certain)
+
+
+def test_revaluation_applies_until_payments_start_and_escalation_after():
+    closed_form = (1.05 * RATIO) ** 7 / (1 - 1.02 * RATIO)
+    assert factor(escalation=0.02, revaluation=0.05, deferment=7) == pytest.approx(closed_form)
+
+
+def test_lives_of_unequal_length_equal_each_alone():
+    assert factor([RISING, RISING[10:]]).tolist() == pytest.approx([factor(RISING), factor(RISING[10:])])
+    padded = np.append(RISING[10:], np.ones(10))
+    assert factor(RISING[10:], RISING, reversion=0.5) == pytest.approx(factor(padded, RISING, reversion=0.5))
+    assert factor(RISING, RISING[10:], reversion=0.5) == pytest.approx(factor(RISING, padded, reversion=0.5))
+
+
+@pytest.mark.parametrize("qx", [1000 * RISING, -RISING, [0.1, np.nan, 1], [], 0.1])
+def test_rates_that_are_no_ones_are_refused(qx):
+    for lives in ({"qx": qx}, {"spouse_qx": qx, "reversion": 0.5}):
+        with pytest.raises(InputError, match="qx"):
+            factor(**lives)

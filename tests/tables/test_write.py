@@ -1,6 +1,7 @@
 import csv
 import errno
 import json
+from datetime import datetime
 
 import numpy as np
 import openpyxl
@@ -84,3 +85,37 @@ def test_an_input_is_never_written_over(tmp_path):
 def test_json_is_strict():
     value = {np.int64(1): np.array([0.5, np.nan]), "day": pd.Timestamp("1950-12-31"), "none": pd.NA}
     assert json.loads(to_json(value)) == {"1": [0.5, None], "day": "1950-12-31", "none": None}
+
+
+def test_every_kind_of_cell_reads_back_from_a_workbook(tmp_path):
+    texts = ["a <b> & c", " two\nlines ", None, "Zoë"]
+    frame = pd.DataFrame(
+        {
+            "text": texts,
+            "number": [0.1 + 0.2, np.nan, 1e-20, np.inf],
+            "whole": pd.array([1, None, -3, 4], "Int64"),
+            "day": pd.to_datetime(["1950-12-31", None, "1899-01-02", "2000-02-29"]),
+            "flag": [True, False, True, False],
+            "group": pd.Categorical(["x", None, "y", "x"]),
+            "mixed": [1, "b", None, 2.5],
+            "nothing": None,
+        }
+    )
+    write_table(frame, tmp_path / "out.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx", read_only=True).active
+    assert {heading: cells for heading, *cells in zip(*sheet.values, strict=True)} == {
+        "text": texts,
+        "number": [0.1 + 0.2, None, 1e-20, "inf"],
+        "whole": [1, None, -3, 4],
+        "day": [datetime(1950, 12, 31), None, "1899-01-02", datetime(2000, 2, 29)],
+        "flag": [True, False, True, False],
+        "group": ["x", None, "y", "x"],
+        "mixed": ["1", "b", None, "2.5"],
+        "nothing": [None] * 4,
+    }
+
+
+def test_control_characters_and_many_rows_survive_a_workbook(tmp_path):
+    texts = ["bell\x07", "_x0041_", *map(str, range(10_500))]
+    write_table(pd.DataFrame({"text": texts, "other": 1}), tmp_path / "out.xlsx")
+    assert pd.read_excel(tmp_path / "out.xlsx", engine="calamine", dtype=object)["text"].tolist() == texts
