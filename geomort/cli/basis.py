@@ -2,16 +2,17 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args, get_origin
 
 import typer
 
 from geomort.cli.basis_flags import MORTALITY_FLAGS, Flags, with_short_name
 from geomort.cli.console import note
-from geomort.errors import warn
+from geomort.errors import InputError, warn
 
 if TYPE_CHECKING:
     from geomort.pricing.basis import PricingBasis
@@ -65,7 +66,7 @@ def with_basis(
         def run(context: typer.Context, **arguments: Any) -> None:
             typed = {flag.name: arguments.pop(flag.name) for flag in flags}
             typed = {name: value for name, value in typed.items() if _was_typed(context, name)}
-            basis = _gathered(context, typed, arguments)
+            basis = _gathered(context, typed, arguments, own)
             command(**arguments, basis=basis)
 
         vars(run)["__signature__"] = inspect.Signature([*own, *flags, context])
@@ -80,7 +81,9 @@ def _was_typed(context: typer.Context, name: str) -> bool:
     return source is not None and source.name != "DEFAULT"
 
 
-def _gathered(context: typer.Context, typed: dict[str, Any], arguments: dict[str, Any]) -> BasisFlags:
+def _gathered(
+    context: typer.Context, typed: dict[str, Any], arguments: dict[str, Any], own: list[inspect.Parameter]
+) -> BasisFlags:
     """The flags on top of any basis file, whose recorded settings fill in `arguments`."""
     from geomort.pricing.statement.fields import BasisStatement
     from geomort.pricing.statement.record import BasisRecord, files_of, fingerprints, read_record
@@ -88,50 +91,65 @@ def _gathered(context: typer.Context, typed: dict[str, Any], arguments: dict[str
     file = typed.pop("basis", None)
     earlier = read_record(file) if file else BasisRecord(BasisStatement())
     statement = earlier.statement.changed(**typed)
-    arguments |= _recorded_settings(context, earlier, arguments, file) if file else {}
-    own = {name: value for name, value in arguments.items() if name not in _NOT_RECORDED}
-    inputs = _files_among(own)
-    if earlier.version or earlier.inputs:
-        for change in earlier.changes(fingerprints(inputs | files_of(statement))):
-            warn(change)
-    flagged = [given.name for given in context.command.params if given.opts[0].startswith("--")]
-    options = {name: _plain(value) for name, value in own.items() if name in flagged}
+    settings = [flag for flag in own if flag.default is not flag.empty and flag.name not in _NOT_RECORDED]
+    restored = {
+        flag.name: _restored(flag, earlier, file)
+        for flag in settings
+        if flag.name in earlier.options
+        and not _was_typed(context, flag.name)
+        and _carries_over(flag.name, earlier, context.info_name, arguments)
+    }
+    if said := [_as_typed(name, value) for name, value in restored.items() if value != arguments[name]]:
+        note(f"As recorded in {file}: {' '.join(said)}")
+    arguments |= restored
+    inputs = _files_among({name: value for name, value in arguments.items() if name not in _NOT_RECORDED})
+    for change in earlier.changes(fingerprints(inputs | files_of(statement))) if file else []:
+        warn(change)
+    options = {flag.name: _plain(arguments[flag.name]) for flag in settings}
     return BasisFlags(statement, context.info_name or "", inputs, options)
 
 
-def _recorded_settings(
-    context: typer.Context, earlier: "BasisRecord", arguments: Mapping[str, Any], file: Path
-) -> dict[str, Any]:
+def _carries_over(
+    name: str, earlier: "BasisRecord", command: str | None, arguments: Mapping[str, Any]
+) -> bool:
+    if name in _READING:
+        recorded = {given.name for given in earlier.inputs.values()}
+        return any(path.name in recorded for path in _files_among(arguments).values())
+    return name in _OF_ANY_SCHEME or earlier.command == command
+
+
+def _restored(flag: inspect.Parameter, earlier: "BasisRecord", file: Path) -> Any:
+    """A recorded setting, as the command would have had it from its flag."""
     from geomort.pricing.statement.record import located
 
-    recorded = {given.name for given in earlier.inputs.values()}
-    same_file = any(path.name in recorded for path in _files_among(arguments).values())
-    settings, said = {}, []
-    for flag in context.command.params:
-        name = flag.name or ""
-        applies = (
-            same_file if name in _READING else name in _OF_ANY_SCHEME or earlier.command == context.info_name
+    kinds, value = _types_in(get_args(flag.annotation)[0]), earlier.options[flag.name]
+    items = value if isinstance(value, list) else [value]
+    allowed = kinds | {{Path: str, float: int}.get(kind) for kind in kinds}
+    if any(type(item) not in allowed for item in items) or (list in kinds) != isinstance(value, list):
+        raise InputError(
+            f"{file}: {value!r} is not a value that {flag.name} can have. Correct it or remove it."
         )
-        if not (applies and name in arguments and name in earlier.options) or _was_typed(context, name):
-            continue
-        value = flag.type_cast_value(context, earlier.options[name])
-        each = list(value) if flag.multiple else [value]
-        if name in earlier.inputs:
-            each = [Path(located(item, file.parent)) for item in each]
-            each = each if flag.type.name == "path" else list(map(str, each))
-        if (value := each if flag.multiple else each[0]) != arguments[name]:
-            settings[name] = value
-            said += [f"{flag.opts[0]} {item}" for item in each]
-    if said:
-        note(f"As recorded in {file}: {', '.join(said)}")
-    return settings
+    if Path in kinds or flag.name in earlier.inputs:
+        items = [(Path if Path in kinds else str)(located(item, file.parent)) for item in items]
+    return items if list in kinds else items[0]
+
+
+def _as_typed(name: str, value: Any) -> str:
+    flag = name.replace("_", "-")
+    if isinstance(value, bool):
+        return f"--{flag}" if value else f"--no-{flag}"
+    return " ".join(f"--{flag} {item}" for item in (value if isinstance(value, list) else [value]))
+
+
+def _types_in(annotation: Any) -> set[Any]:
+    return {get_origin(annotation) or annotation}.union(*map(_types_in, get_args(annotation)))
 
 
 def _files_among(arguments: Mapping[str, Any]) -> dict[str, Path]:
     files = {}
     for name, value in arguments.items():
         for number, item in enumerate(value if isinstance(value, list) else [value]):
-            if isinstance(item, Path) or (isinstance(item, str) and len(item) < 255 and Path(item).is_file()):
+            if isinstance(item, Path) or (isinstance(item, str) and os.path.isfile(item)):  # noqa: PTH113
                 files[f"{name}.{number + 1}" if number else name] = Path(item)
     return files
 

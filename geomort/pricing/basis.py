@@ -213,7 +213,7 @@ class PricingBasis:
             "mortality": self.mortality.description,
             "ratings": self.ratings.description,
             "editions": {
-                "index": getattr(self.ratings, "edition", None),
+                "index": self.ratings.edition,
                 "base_table": self.mortality.edition,
             },
             **plain_terms(self.terms),

@@ -85,7 +85,8 @@ def _filled(sheet: bytes, frame: pd.DataFrame, styles: list[Any]) -> Iterator[by
     head, end, tail = sheet.partition(b"</sheetData>")
     last = f"{xl_col_to_name(frame.shape[1] - 1)}{len(frame) + 1}"
     yield re.sub(rb'<dimension ref="[^"]*', f'<dimension ref="A1:{last}'.encode(), head)
-    openings = [f'<c s="{style.xf_index}"' if style else "<c" for style in styles]
+    # XlsxWriter has no public way to ask for the number of a format that equals an earlier one.
+    openings = [f'<c s="{style._get_xf_index()}"' if style else "<c" for style in styles]
 
     def xml_of(rows: slice) -> bytes:
         batch = frame.iloc[rows]

@@ -224,7 +224,7 @@ def _sha256(file: Path) -> str:
 def _in_full(statement: BasisStatement, basis: PricingBasis) -> BasisStatement:
     """With every default that could change, with the date or with a release, written out."""
     defaults = {
-        "model": getattr(basis.ratings, "edition", "england-2015"),
+        "model": basis.ratings.edition,
         "base_table": None if statement.survival_model else DEFAULT_TABLE,
         "long_term": basis.mortality.long_term if statement.projection == "uk" else None,
         "valuation_date": basis.valuation_date,

@@ -1,19 +1,17 @@
 """Payments under random future mortality, from the CBDX model's period effects."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError
 from geomort.life.fade import fade
-from geomort.life.mortality import Mortality
 from geomort.life.rates import Rates
 from geomort.life.table import AGES
 from geomort.pricing.basis import PricingBasis
 from geomort.progress import Progress, silent
 from geomort.scheme.valuation.batches import Batch
-from geomort.scheme.valuation.value import payments_of
+from geomort.scheme.valuation.survivors import survivors
+from geomort.scheme.valuation.value import amounts_by_scenario, payments_of
 from geomort.tables.text import SEXES
 from geomort.trends.cbdx import fit_cbdx
 from geomort.trends.history import FITTED_AGES, LAST_ORDINARY_YEAR, loadings, period_effects
@@ -21,6 +19,7 @@ from geomort.trends.random_walk import RandomWalk
 
 SCENARIOS = 500
 
+_AT_A_TIME = 25
 _DRAWN_FOR_EACH = 21
 _YEARS_OF_HISTORY = 30
 _PANDEMIC = [2020, 2021, 2022]
@@ -62,13 +61,15 @@ def trend_ratios(
     """By year and scenario, payments as a multiple of those on the basis's own mortality."""
     central = payments_of(points, basis).amounts()[:years]
     by_age = (loadings(AGES) * fade(AGES, FITTED_AGES[1])[:, None]).T
-    ratios = []
-    for departures in _futures(walk, central, years_unobserved(basis), random):
-        progress("Drawing future mortality", len(ratios), SCENARIOS)
-        factors = dict(zip(SEXES, (np.exp(part @ by_age) for part in np.hsplit(departures, 2)), strict=True))
-        strayed = basis.with_mortality(partial(_strayed, factors=factors, first_year=basis.first_year))
-        ratios.append(proportions(payments_of(points, strayed).amounts()[:years], central))
-    return np.array(ratios).T
+    futures, amounts = _futures(walk, central, years_unobserved(basis), random), np.zeros((SCENARIOS, years))
+    for start in range(0, SCENARIOS, _AT_A_TIME):
+        progress("Drawing future mortality", start, SCENARIOS)
+        some = slice(start, start + _AT_A_TIME)
+        by_sex = zip(SEXES, np.split(futures[some], len(SEXES), axis=-1), strict=True)
+        shocks = {sex: np.exp(departures @ by_age) for sex, departures in by_sex}
+        for batch in points:
+            amounts[some] += amounts_by_scenario(batch, basis, survivors(batch, basis, shocks))[:, :years]
+    return proportions(amounts, central).T
 
 
 def proportions(moved: np.ndarray, central: np.ndarray) -> np.ndarray:
@@ -83,12 +84,3 @@ def _futures(walk: RandomWalk, payments: np.ndarray, elapsed: int, random: np.ra
     chosen = drawn[random.permutation(np.argsort(severity)[_DRAWN_FOR_EACH // 2 :: _DRAWN_FOR_EACH])]
     # Each is also used with its sign reversed, which centres the scenarios exactly.
     return np.stack([chosen, -chosen], axis=1).reshape(SCENARIOS, *drawn.shape[1:])
-
-
-def _strayed(mortality: Mortality, factors: dict[str, np.ndarray], first_year: int) -> Mortality:
-    years = first_year + np.arange(len(factors[SEXES[0]]))
-    hazards = {
-        sex: table[np.clip(years - mortality.first_year, 0, len(table) - 1)] * factors[sex]
-        for sex, table in mortality.hazards.items()
-    }
-    return Mortality(hazards, first_year, mortality.description)

@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from geomort.life.payments import paid
 from geomort.pricing.basis import PricingBasis
 from geomort.scheme.solvency.longevity import proportions
 from geomort.scheme.valuation.batches import Batch, batches
 from geomort.scheme.valuation.survivors import Survivors, survivors
-from geomort.scheme.valuation.value import YEARS, payments_of, streams
+from geomort.scheme.valuation.value import YEARS, amounts_by_scenario, payments_of
 
 MOST_FOLLOWED = 300
 """How many lives are followed to their deaths. In a larger scheme they stand for the others."""
@@ -95,5 +94,4 @@ def _add_payments(totals: np.ndarray, batch: Batch, basis: PricingBasis, random:
         luck = random.random((2, len(some), len(batch.rows), 1))
         member, spouse = (luck[0] < chances.member).astype(float), (luck[1] < chances.spouse).astype(float)
         drawn = Survivors(member, spouse, spouse * (1 - member) if batch.spouse_sex else spouse)
-        for part, share, stream in streams(batch, basis, drawn):
-            some[:, : chances.years] += paid(stream.total(share * batch.amounts[part.payee]), basis.terms)
+        some += amounts_by_scenario(batch, basis, drawn)

@@ -5,6 +5,8 @@ A life between two birthdays is shared between the two whole ages, in proportion
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,9 @@ INDEX_STEP = 0.01
 
 _LOG_OF_NOTHING = -80.0
 """Smaller chances would underflow, which is slow."""
+
+Shocks = dict[str, np.ndarray]
+"""By sex, multiples of the force of mortality, by scenario, year from the valuation and age."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,14 @@ class Survivors:
         return self.member.shape[-1] - 1
 
 
-def survivors(batch: Batch, basis: PricingBasis) -> Survivors:
+class _Person(NamedTuple):
+    kind: str
+    sex: str
+    ages: np.ndarray
+
+
+def survivors(batch: Batch, basis: PricingBasis, shocks: Shocks | None = None) -> Survivors:
+    """With `shocks`, each array has the scenarios as its first axis."""
     assumed = np.isnan(batch.spouse_age)
     spouse_age = np.where(assumed, basis.spouse_ages(batch.sex, batch.age), batch.spouse_age)
     youngest = min(batch.age.min(), spouse_age.min() if batch.spouse_sex else OLDEST_AGE)
@@ -41,10 +53,11 @@ def survivors(batch: Batch, basis: PricingBasis) -> Survivors:
     mixed = []
     for index, share in _ratings(batch, basis):
         weights = share * _nearness(batch.age)
-        member = _alive(batch, basis, batch.kind, batch.sex, batch.age, index, years)
+        alive = partial(_alive, batch, basis, index, years, shocks)
+        member = alive(_Person(batch.kind, batch.sex, batch.age))
         spouse = widowed = member[..., :0]
         if batch.spouse_sex:
-            spouse = _alive(batch, basis, "dependant", batch.spouse_sex, spouse_age, index, years)
+            spouse = alive(_Person("dependant", batch.spouse_sex, spouse_age))
             # An assumed spouse's age goes with the member's. A real one's does not.
             if (own := ~assumed | (spouse_age == YOUNGEST_SPOUSE)).any():
                 np.copyto(spouse, _blended(_nearness(spouse_age), spouse), where=own[:, None])
@@ -54,15 +67,11 @@ def survivors(batch: Batch, basis: PricingBasis) -> Survivors:
 
 
 def _blended(weights: np.ndarray, chances: np.ndarray) -> np.ndarray:
-    return np.einsum("al,alt->lt", weights, chances)
+    return np.einsum("al,a...lt->...lt", weights, chances)
 
 
 def _nearness(ages: np.ndarray) -> np.ndarray:
     return np.stack([1 - ages % 1, ages % 1])
-
-
-def _rated_by_index_alone(batch: Batch, basis: PricingBasis) -> bool:
-    return not basis.survival_model and not batch.tilts.any()
 
 
 def _ratings(batch: Batch, basis: PricingBasis) -> Iterator[tuple[np.ndarray, np.ndarray | float]]:
@@ -76,18 +85,26 @@ def _ratings(batch: Batch, basis: PricingBasis) -> Iterator[tuple[np.ndarray, np
 
 
 def _alive(
-    batch: Batch, basis: PricingBasis, kind: str, sex: str, ages: np.ndarray, index: np.ndarray, years: int
+    batch: Batch, basis: PricingBasis, index: np.ndarray, years: int, shocks: Shocks | None, person: _Person
 ) -> np.ndarray:
-    """By whole age (the last birthday's, then the next's), life and anniversary."""
-    whole = ages.astype(int)
-    if not _rated_by_index_alone(batch, basis):
-        lives = {"tilts": batch.tilts, "pensions": batch.typical_pension}
-        return _from_hazards(
-            basis.hazards(sex, np.stack([whole, whole + 1]), index, years, kind=kind, **lives)
-        )
-    codes, distinct = pd.factorize(whole + 1j * np.nan_to_num(index))
-    whole, index = distinct.real.astype(int), np.where(distinct.imag > 0, distinct.imag, np.nan)
-    return _from_hazards(basis.hazards(sex, np.stack([whole, whole + 1]), index, years, kind=kind))[:, codes]
+    """By whole age (the last birthday's, then the next's), any scenario, life and anniversary."""
+    kind, sex, whole = person.kind, person.sex, person.ages.astype(int)
+    if not (shocks or basis.survival_model or batch.tilts.any()):
+        codes, distinct = pd.factorize(whole + 1j * np.nan_to_num(index))
+        whole, index = distinct.real.astype(int), np.where(distinct.imag > 0, distinct.imag, np.nan)
+        return _from_hazards(basis.hazards(sex, np.stack([whole, whole + 1]), index, years, kind=kind))[
+            :, codes
+        ]
+    ages, ahead = np.stack([whole, whole + 1]), np.arange(years)
+    hazards = basis.hazards(
+        sex, ages, index, years, tilts=batch.tilts, kind=kind, pensions=batch.typical_pension
+    )
+    if shocks:
+        cells = ahead.clip(max=shocks[sex].shape[1] - 1), np.minimum(ages[..., None] + ahead, OLDEST_AGE)
+        by_scenario = shocks[sex].reshape(len(shocks[sex]), -1)
+        factors = by_scenario.take(np.ravel_multi_index(cells, shocks[sex].shape[1:]), axis=1)
+        hazards = hazards[:, None] * factors.swapaxes(0, 1)
+    return _from_hazards(hazards)
 
 
 def _from_hazards(hazards: np.ndarray) -> np.ndarray:

@@ -147,6 +147,14 @@ def streams(
             yield Part(batch.kind, batch.sex, tranche, "spouse"), share, pension.to_spouse(widowed)
 
 
+def amounts_by_scenario(batch: Batch, basis: PricingBasis, chances: Survivors) -> np.ndarray:
+    """The batch's payments in each of `YEARS`, for chances whose first axis runs over scenarios."""
+    amounts = np.zeros((len(chances.member), YEARS))
+    for part, share, stream in streams(batch, basis, chances):
+        amounts[:, : chances.years] += paid(stream.total(share * batch.amounts[part.payee]), basis.terms)
+    return amounts
+
+
 def risks_now(batch: Batch, basis: PricingBasis) -> np.ndarray:
     """Each life's relative risk at its age last birthday."""
     ages, columns = np.unique(batch.age.astype(int), return_inverse=True)

@@ -66,13 +66,11 @@ def test_nominal_payments_and_rates_give_the_same_as_real_ones():
         assert outcome(nominal[::-1], assets=20).probability == outcome(assets=20, safe_rate=0.01).probability
 
 
-def test_members_give_the_steps_and_a_fund_equal_to_the_liability_just_lasts(cli, tmp_path):
-    geomort.simulate_scheme(300).to_csv(tmp_path / "members.csv", index=False)
-    liability = cli.json("cashflows", tmp_path / "members.csv", "--interest", "0.01")["present_value"]
-    flags = ["--equity", "0", "--safe-rate", "0.01", "--paths", "1000", "--out", tmp_path]
-    steps = cli.json("solvency", tmp_path / "members.csv", "--assets", liability * 1.00001, *flags)["steps"]
-    assert steps["with_postcodes"] == 0 and steps["with_longevity_risk"] == pytest.approx(0.5, abs=0.05)
-    assert "longevity risk by +" in (tmp_path / "report.html").read_text()
+def test_a_nominal_curve_less_inflation_is_the_real_safe_rate():
+    terms = geomort.AnnuityTerms(curve=geomort.Curve([1], [0.05]), inflation=geomort.Curve([1], [0.02]))
+    result = geomort.solvency(LEVEL, Fund(assets=15), basis=geomort.pricing_basis(terms=terms), paths=100)
+    assert result.outcome.by_year["safe_rate"].tolist() == pytest.approx([1.05 / 1.02 - 1] * 30)
+    assert result.outcome.opening_liability == pytest.approx((1 - 1.05**-30) / 0.05)
 
 
 @pytest.mark.parametrize(

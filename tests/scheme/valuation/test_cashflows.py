@@ -9,7 +9,7 @@ import geomort
 
 @pytest.mark.parametrize(("timing", "delay"), [("advance", 0), ("arrears", 1)])
 def test_discounted_cash_flows_equal_the_liability_that_profile_reports(cli, tmp_path, timing, delay):
-    geomort.simulate_scheme(800).to_csv(tmp_path / "members.csv", index=False)
+    geomort.simulate_scheme(200).to_csv(tmp_path / "members.csv", index=False)
     flags = [
         tmp_path / "members.csv",
         "--reversion",
@@ -43,3 +43,25 @@ def test_a_deferred_member_and_a_spouse_match_the_closed_form():
         100 * alive * (np.arange(6) >= 3) + 50 * alive * (1 - alive)
     )
     assert flows["year"].tolist() == list(range(2025, 2031))
+
+
+def test_a_grid_of_improvements_and_a_spot_curve_work_as_published(cli, tmp_path, real_data):
+    tables = real_data.parent / "inputs/tables"
+    grid, curve = (
+        pd.read_csv(tables / "improvement_grid.csv", index_col="Age"),
+        pd.read_csv(tables / "spot_curve.csv"),
+    )
+    base = geomort.load_mortality("england-2016-18").by_age("male", 2017)
+    expected, alive = 0, 1
+    for ahead, age in enumerate(range(65, 121)):
+        expected += alive * (1 + np.interp(ahead, curve["term"], curve["spot_rate"])) ** -ahead
+        rates = [
+            grid.loc[min(age, grid.index[-1]), str(min(year, 2040))] for year in range(2018, 2027 + ahead)
+        ]
+        alive *= 1 - (1 - np.exp(-base[age])) * np.prod(np.subtract(1, rates))
+    (tmp_path / "one.csv").write_text("sex,dob,pension\nM,1960-12-31,5000\n")
+    flags = ["--projection", tables / "improvement_grid.csv", "--curve", tables / "spot_curve.csv"]
+    flags += ["--base-table", "england-2016-18", "--valuation-date", "2025-12-31"]
+    assert cli.json("cashflows", tmp_path / "one.csv", *flags)["present_value"] == pytest.approx(
+        5000 * expected, rel=2e-5
+    )

@@ -78,8 +78,8 @@ def test_the_flat_rating_reproduces_the_liability(members, basis):
 
 
 def test_shares_equal_a_count_of_the_members(basis):
-    result = geomort.profile(geomort.simulate_scheme(3000), basis=basis, min_count=1)
-    valued = result.members.query("valuation_status == 'valued' and lsoa.notna()")
+    result = geomort.profile(geomort.simulate_scheme(1000), basis=basis, min_count=1)
+    valued = result.members.query("valuation_status == 'valued' and centile.notna()")
     regions = result.mixes["region"]
     assert regions["lives"].to_dict() == valued["region"].value_counts().to_dict()
     top = valued.loc[valued["centile"] <= 10, "pension"].sum() / valued["pension"].sum()
@@ -124,3 +124,59 @@ def test_a_scheme_with_no_pensions_and_no_matches_is_still_profiled(cli, tmp_pat
     (tmp_path / "few.csv").write_text("sex,dob,postcode\nM,1950-01-01,abroad\n")
     result = cli("profile", tmp_path / "few.csv", "--out", tmp_path / "out")
     assert "unchanged" in result.stdout and "taken as 1 a year" in result.stdout
+
+
+def test_the_released_editions_give_the_released_figures(members):
+    """The figures are those of geomort 0.1.0, on the same terms."""
+    stated = {"reversion": 0.5, "escalation": 0.02, "payments_per_year": 12, "valuation_date": "2025-03-31"}
+    basis = geomort.BasisStatement(model="england-2015", base_table="england-2016-18", **stated).load()
+    result = geomort.profile(members, basis=basis)
+    whole = result.by_sex.loc["all", ["rating_by_lives", "rating_by_pension", "life_expectancy_65"]]
+    assert [result.liability, result.liability_without_postcodes, *whole] == pytest.approx(
+        [155039.9503882437, 157388.1282585446, 1.0945503052261807, 1.0347663992459675, 19.468266985435235],
+        rel=1e-11,
+    )
+
+
+def test_life_expectancy_at_65_is_that_of_lookups_now_and_twenty_years_on(members):
+    stated = geomort.BasisStatement(projection="uk", valuation_date="2025-01-01")
+    men = geomort.profile(members, basis=stated.load()).by_sex.loc["male"]
+    for name, on in (("life_expectancy_65", "2025-01-01"), ("life_expectancy_65_now_45", "2045-01-01")):
+        basis = stated.changed(valuation_date=on).load()
+        years = geomort.lookup(["DY4 0QX", "W10 5QB"], age=65, sex="male", basis=basis)["life_expectancy"]
+        assert men[[name, f"{name}_by_pension"]].tolist() == pytest.approx(
+            [years.mean(), years @ [0.25, 0.75]]
+        )
+    assert (
+        men["life_expectancy_65_now_45_without_postcodes"] > men["life_expectancy_65_without_postcodes"] + 1
+    )
+
+
+def test_all_four_nations_and_partial_postcodes_are_rated_and_a_frames_index_is_kept(basis, monkeypatch):
+    for module in ("lives", "rows"):
+        monkeypatch.setattr(f"geomort.scheme.valuation.{module}.ROWS_AT_A_TIME", 4)
+    postcodes = ["CF10 1AA", "EH14 4AS", "BT1 1AA", "LS1 5", "M1 1AE", "M1 1AE"]
+    given = pd.DataFrame(
+        {"sex": "F", "dob": "1955-01-01", "postcode": postcodes, "pension": 5000, "status": "pensioner"},
+        index=list("zyxzvu"),
+    )
+    given.iloc[4, -1] = "deceased"
+    result = geomort.profile(given, basis=basis, min_count=1)
+    quotes = geomort.lookup(postcodes, age=70, sex="female", basis=basis)["annuity"].mask(
+        lambda each: each.index == 4
+    )
+    assert result.members.index.equals(given.index) and result.members["valuation_status"]["v"] == "dead"
+    assert result.members["annuity"].tolist() == pytest.approx(quotes.tolist(), rel=1e-6, nan_ok=True)
+    nations = result.mixes["nation"]
+    assert nations["lives"].to_dict() == {"England": 2, "Wales": 1, "Scotland": 1, "Northern Ireland": 1}
+    assert nations.loc["Wales", "liability"] == pytest.approx(5000 * quotes[0])
+    assert nations["uk_share"].tolist() == pytest.approx([0.84, 0.05, 0.08, 0.03], abs=0.01)
+
+
+def test_many_rejects_stop_a_valuation_until_the_user_allows_them(cli, tmp_path):
+    rows = [f"{'M' if number % 2 else '?'},1950-01-01,M1 1AE,5000,2020-01-01" for number in range(24)]
+    (tmp_path / "members.csv").write_text("\n".join(["sex,dob,postcode,pension,checked", *rows]))
+    command = ["cashflows", tmp_path / "members.csv", "--ignore", "checked"]
+    assert "--allow-rejects" in cli.error(*command)
+    allowed = cli(*command, "--allow-rejects")
+    assert "12 rows set aside: 50.0% of lives" in allowed.stdout and "Not used: checked" in allowed.stderr

@@ -62,7 +62,7 @@ def mix_figures(result: Profile) -> dict[str, Figures]:
     for name, mix in result.mixes.items():
         title, heading, note = _MIXES[name]
         columns = {name: (heading, "")} | dict(_SHARES)
-        caption = note.format(getattr(result.basis.ratings, "population", "England"))
+        caption = note.format(result.basis.ratings.population)
         figures[name] = Figures(title, mix.astype(float).rename(index=str), columns, caption)
     return figures
 
