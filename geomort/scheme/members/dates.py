@@ -23,12 +23,12 @@ NO_DATE = re.compile(
 
 _OLDEST_LIKELY = 110
 _CENTURY = pd.DateOffset(years=100)
-_NEVER = pd.Timestamp("2099-01-01")
+_EARLIEST_EVENT, _NEVER = pd.Timestamp("1905-01-01"), pd.Timestamp("2099-01-01")
 _MAY_BE_FUTURE = ("date_of_retirement", "normal_retirement_date", "guarantee_end")
 _DAY_ZERO = pd.to_datetime(["1899-12-30", "1899-12-31", "1900-01-01"])
 # What day zero and the year 9999 become in other systems, or once their century is cut off.
 _DISGUISED = pd.to_datetime(["1970-01-01", "1999-12-30", "1999-12-31", "2000-01-01"])
-_HEAP_ROWS, _HEAP_SHARE = 3, 0.25
+_HEAP_ROWS, _HEAP_SHARE, _DISGUISED_SHARE = 3, 0.25, 0.05
 
 
 @dataclass(frozen=True)
@@ -55,12 +55,14 @@ def read_dates(table: Table, heading: str, role: str) -> Dates:
     unreadable = table.unreadable(heading, values).to_numpy()
     if role.endswith("birth"):
         placeholders = values.isin(_DAY_ZERO) | (values < "1850-01-01") | (values >= "2999-01-01")
+        suspect = unreadable
     else:
-        placeholders = (values < "1930-01-01") | (values >= _NEVER) | _is_heaped_stand_in(values, role)
+        placeholders = (values < _EARLIEST_EVENT) | (values >= _NEVER) | values.isin(_disguised(values, role))
+        # Among a spreadsheet's serial numbers, a bare 9999 is a day in 1927.
+        suspect = unreadable | ((values < "1928-01-01") & ~placeholders).to_numpy()
     placeholders = placeholders.to_numpy(copy=True)
-    if unreadable.any():
-        words = by_distinct(table.cells(heading)[unreadable], _stand_ins, missing=False)
-        placeholders[unreadable] = words.to_numpy(bool)
+    if suspect.any():
+        placeholders[suspect] = by_distinct(table.cells(heading)[suspect], _stand_ins, False).to_numpy(bool)
     return Dates(values.mask(placeholders), unreadable & ~placeholders, placeholders)
 
 
@@ -79,10 +81,11 @@ def commonest_heap(values: pd.Series) -> pd.Timestamp | None:
     return counts.index[0]
 
 
-def _is_heaped_stand_in(values: pd.Series, role: str) -> pd.Series | bool:
-    if role not in ("date_of_death", "date_of_exit") or (heap := commonest_heap(values)) is None:
-        return False
-    return values == heap if heap in _DISGUISED or heap > pd.Timestamp.today() else False
+def _disguised(values: pd.Series, role: str) -> pd.Index:
+    """Dates that could be real, but are placeholders when many rows have them."""
+    counts = values.value_counts()
+    heaps = counts.index[counts >= max(_HEAP_ROWS, _DISGUISED_SHARE * counts.sum())]
+    return heaps[heaps.isin(_DISGUISED) | ((heaps > pd.Timestamp.today()) & (role == "date_of_death"))]
 
 
 def settle_centuries(frame: pd.DataFrame, table: Table, headings: dict[str, str]) -> None:

@@ -150,6 +150,12 @@ class Rows:
         if "date_of_birth" in frame:
             for name in frame.columns.intersection(["date_of_retirement", "date_of_death", "date_of_exit"]):
                 self._fault(f"{name} is before birth", frame[name] < frame["date_of_birth"])
+        if (
+            "date_of_death" in frame
+            and (undated := frame["marked_dead"] & frame["date_of_death"].isna()).any()
+        ):
+            rows = listing(frame.index[undated], 3)
+            self._note(f"Marked as dead with no date of death: {counted(undated.sum(), 'row')} (row {rows}).")
         if "date_of_death" in frame and "date_of_retirement" in frame:
             early = (frame["kind"] == "dependant") & (frame["date_of_death"] < frame["date_of_retirement"])
             self._fault(

@@ -26,7 +26,7 @@ _KINDS = {
     "child": r"child|orphan|^chi?l?d$",
     "dependant": r"depend|spous|widow|partner|surviv|benefic|secondary|contingent|^(dep|wid|sps?|w)$",
     "ill_health": r"(?<!non.)(?<!not )\bill|incapac|disab|^ihr?$",
-    "deferred": r"defer|preserv|frozen|paid.up|^defd?$",
+    "deferred": r"(?<!from )(?<!ex.)(?<!former )(defer|preserv)|frozen|paid.up|^defd?$",
     "pensioner": r"pension|retire|primary|normal|early|late|member|annuit|in.?pay|in.?force|alive|living|"
     r"\blive\b|current|redundan|^(p|pen|pens|ret|nh)$|^$",
 }
@@ -38,7 +38,7 @@ _ANOTHERS_DEATH = re.compile(
     r"(depend|spous|widow|child|partner|surviv).*\bdeath\b|death.*(depend|spous|widow|child|partner|surviv)"
 )
 _LEFT = re.compile(
-    r"(transfer(red)?|xfer|tv|bought|buy|cashed).?out|^transfer(red)?$|^(cetv|tv)\b|trivial|small pot|"
+    r"(transfer(red)?|xfer|tv|bought|buy|cashed).?out|^transfer(red)?$|^(cetv|tv)$|trivial|small pot|"
     r"^(full(y)? )?commut|refund|\bceased|cessation|no.(further )?liability|^exit(ed)?$|cancelled|expired"
 )
 _LEFT_SERVICE = re.compile(

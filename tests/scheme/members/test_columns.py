@@ -142,6 +142,17 @@ SAME = {
         "pension",
         **{"Pre 88 GMP": GMP / 4, "Post 88 GMP": GMP * 0.75, "Total GMP": GMP, "Excess": PENSION - GMP},
     ),
+    "parts and a total that names them": extract(
+        "pension", GMP=GMP, **{"Non-GMP": PENSION - GMP, "Total (GMP + excess)": PENSION}
+    ),
+    "parts then and now": extract(
+        "pension",
+        **{"Pre97": GMP / 2, "Post97": 1000, "Current Pre97": GMP, "Current Post97": PENSION - GMP},
+    ),
+    "parts by their increases": extract(
+        "pension", **{"Pension (3% increases)": PENSION - GMP, "Pension (no increases)": GMP}
+    ),
+    "the last increase": extract(**{"Pension increase (£)": PENSION * 0.03}),
     "the GMP within the pension": extract(**{"Pre 88 GMP": GMP / 4, "Post 88 GMP": GMP * 0.75}),
     "then and now": extract(
         "pension", **{"Pension at retirement": PENSION * 0.6, "Pension at DOL": 3000, "Pension": PENSION}
@@ -259,6 +270,7 @@ DOUBTFUL = {
         extract("pension", **{"Pension 2025": PENSION, "Pension 2024": PENSION * 0.97}),
         "Pension 2025=pension",
     ),
+    "only a dependant's": (extract("pension", **{"Widows pension": PENSION}), "Widows pension=pension"),
     "perhaps instalments": (extract(pension=PENSION / 12, Frequency="Monthly"), "Frequency=frequency"),
     "coded deaths": (extract("date_of_death", Status=where_dead("D", "A")), "Status=dead"),
     "deaths in notes": (extract("date_of_death", Remark=where_dead("Died 2021", "")), "Remark=type"),
@@ -289,6 +301,8 @@ def test_a_doubtful_column_may_be_ignored_and_is_still_accounted_for():
     [
         (extract(sex=[0, 1] * 4), "1 for male and 2 for female"),
         (extract("sex", **{"Sex (1=F, 2=M)": [1, 2] * 4}), "1 for male and 2 for female"),
+        (extract("pension", **{"Pre97 2024": GMP / 2, "Pre97 2025": GMP, "Post97": PENSION}), "another date"),
+        (extract(**{"Transfer date": SOME_LATE_DATES}), "transferred in, or out"),
         (extract(Currency=["GBP", "EUR"] * 4), "not in pounds"),
         (extract("pension", GMP=GMP), "only a part"),
         (extract("pension", **{"Pension (£m)": PENSION / 1e6}), "unclear unit"),

@@ -3,6 +3,7 @@
 from geomort.scheme.members.columns.clues import Clue
 from geomort.scheme.members.columns.draft import Draft
 from geomort.scheme.members.columns.money import is_pension, take_beside_pension
+from geomort.scheme.members.columns.sums import as_typed
 
 _MOST_PERCENT = 100
 
@@ -37,11 +38,13 @@ def _is_share(draft: Draft, clue: Clue) -> bool:
 
 def _take_amount(draft: Draft, clue: Clue) -> None:
     """On living members' rows that have no other pension, it is a dependant's own."""
-    pensions = sum(amount.numbers for amount in draft.holding("pension", "pension_part"))
-    paid = clue.numbers > 0
-    in_payment = draft.holding("pension", "pension_part") and not (paid & (pensions > 0)).any()
-    role = "pension_if_blank" if in_payment and (paid & ~draft.ended()).any() else "spouse_pension"
-    take_beside_pension(draft, clue, role)
+    pensions, paid = draft.holding("pension", "pension_part"), clue.numbers > 0
+    if not pensions and "pension" not in draft.doubted:
+        draft.doubt(clue, "holds sums of money, and no other pension was found", "pension", "spouse_pension")
+    elif not (paid & (as_typed(pensions) > 0)).any() and (paid & ~draft.ended()).any():
+        take_beside_pension(draft, clue, "pension_if_blank")
+    else:
+        take_beside_pension(draft, clue, "spouse_pension")
 
 
 def find_escalation(draft: Draft) -> None:

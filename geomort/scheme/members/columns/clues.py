@@ -74,7 +74,7 @@ class Clue:
 
     @property
     def of_someone_else(self) -> bool:
-        return (self.says("spouse", "kin") and not self.says("member")) or self.says("parent")
+        return self.says("spouse", "kin")
 
     @property
     def examples(self) -> tuple[str, ...]:

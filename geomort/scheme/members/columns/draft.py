@@ -84,6 +84,11 @@ class Draft:
         )
         self.stop(rivals, role, problem, f"could be the {ROLES[role]}")
 
+    def unit_of_pension(self) -> str | None:
+        return next(
+            (self.settled[clue.heading].unit for clue in self.holding("pension", "pension_part")), None
+        )
+
     def dates(self, role: str) -> np.ndarray:
         """The sample's dates in a role, all missing if no column has it."""
         blank = np.full(len(self.clues[0].texts), np.datetime64("NaT", "D"))

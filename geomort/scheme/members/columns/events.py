@@ -110,6 +110,13 @@ def find_exits(draft: Draft) -> None:
             continue
         elif (clue.says("transfer") and clue.says("out")) or clue.says("trivial"):
             draft.take(clue, "date_of_exit")
+        elif (
+            clue.says("transfer")
+            and clue.says_only("transfer", "date", "paid")
+            and not clue.says("in", "cetv")
+        ):
+            if (~np.isnat(clue.dates()) & ~draft.ended()).any():
+                draft.doubt(clue, "may be when members transferred in, or out", "date_of_exit")
         elif clue.says("exit", "leave") and clue.says_only(
             "exit", "leave", "date", "pension", "instalment", "death", "liability", "exposure", "observation"
         ):

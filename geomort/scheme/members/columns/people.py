@@ -73,9 +73,17 @@ def find_flags(draft: Draft) -> None:
             draft.take(clue, "deferred")
         elif clue.says("transfer") and clue.says("out") and clue.says_only("transfer", "out", "flag"):
             draft.take(clue, "left")
-    for clue in draft.free:
-        if clue.is_flag and clue.says("spouse") and clue.says("is"):
+
+
+def find_dependants(draft: Draft) -> None:
+    """A flag headed "Dependant" may say that the member is one, or has one."""
+    for clue in [clue for clue in draft.free if clue.says("spouse") and not clue.is_empty]:
+        if clue.share(is_known_status) > 0.9 and clue.share(lambda text: text in ("pensioner", "member")):
+            draft.take(clue, "type")
+        elif clue.is_flag and clue.says("is"):
             draft.take(clue, "dependant")
+        elif clue.is_flag and clue.words[0] in ("dependant", "dependent") and not draft.holding("type"):
+            draft.doubt(clue, "may mark those who are dependants, or those who have one", "dependant")
 
 
 def _is_letter_for_life(text: str) -> bool:

@@ -81,6 +81,7 @@ def propose(table: Table, request: Request) -> Reading:
     events.find_reasons(draft)
     people.find_flags(draft)
     people.find_types(draft)
+    people.find_dependants(draft)
     events.find_exits(draft)
     places.find_postcodes(draft)
     money.find_pension(draft, tranches)

@@ -92,7 +92,8 @@ thousands: thousands thousand k gbpk
 pence: pence pennies gbx
 odd_unit: millions million daily months weeks eur euro euros usd bimonthly biweekly hundreds
 odd_unit: m p q w day 00
-filler: of the at as on in to for per a and or by gbp pounds sterling dd mm yy yyyy ddmmyyyy yyyymmdd if any
+filler: into of the at as on in to for per a and or by
+filler: gbp pounds sterling dd mm yy yyyy ddmmyyyy yyyymmdd if any
 plain: scheme plan home residential full trivial out rate net pay paid payable payroll value line has second
 plain: minimum year effective change force country sum final employee from
 """
@@ -124,9 +125,9 @@ _IDIOMS = {
     r"\b(?:pre|before) (?:tax|deductions)\b": "gross",
     r"\b(?:post|after) commutation\b": "",
     r"\b(?:pre|before) commutation\b": "original",
-    r"\b(?:with|without|no|nil|percent) (?:increases?|escalation)\b(?<!^percent increase)": "tranche",
+    r"\b(?:with|without|no|nil|percent) (?:increases?|escalation)\b": "tranche",
     r"\b(?:(?:incl|including|inc) increases|after (?:last |latest )?increase)\b": "current",
-    r"\b(?:excl|excluding) spouses?\b": "",
+    r"\b(?:excl|excluding) (?:spouses?|avcs?)\b": "",
     r"\btransfer(?:red)? in (?=pension)": "tvin ",
     r"\b(?:into payment|in payment (?:from|since))\b|^pension date$": "pension start date",
     r"\b(?:paid|year) to date\b": "ytd",
