@@ -9,11 +9,9 @@ import numpy as np
 from geomort.errors import InputError
 from geomort.life.improvement import Converging, Flat, with_long_term
 from geomort.life.recipe import BaseTable, Recipe, for_each_sex, rated
-from geomort.life.table import AGES, CERTAIN, qx_from_hazard
+from geomort.life.table import CERTAIN, qx_from_hazard
 from geomort.tables.ranges import OLDEST_AGE
 from geomort.tables.text import SEXES
-
-__all__ = ["AGES", "CERTAIN", "Mortality"]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What a title, a heading or a name says about the rates under it."""
 
 import re
+from functools import lru_cache
 
 from geomort.life.rates import UNSTATED
 
@@ -59,6 +60,7 @@ def without_radix(heading: str) -> str:
     return re.sub("|".join([*_RADIXES.values(), "%"]), " ", heading.replace("_", " "), flags=re.I)
 
 
+@lru_cache(maxsize=1024)
 def year_heading(heading: object) -> int | None:
     """The year in "1981", "Year 1981" or "2032+"."""
     found = _YEAR_HEADING.fullmatch(" ".join(str(heading).split()))

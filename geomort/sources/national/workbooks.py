@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import pandas as pd
 
@@ -98,10 +99,11 @@ def _sheet_of_rates(book: Workbook, name: str, choices: Choices) -> _Sheet | Non
     renamed = [given for given, role in choices.rename.items() if heading_key(role) == "age"]
     ages = set(map(heading_key, ["age", *SPELLINGS["age"], *renamed]))
     top = range(min(len(rows), HEADER_SEARCH_ROWS))
-    across = [row for row in top if has_years_across(rows[row])]
-    life = [row for row in top if _Sheet(name, rows, row).is_life_table]
-    plain = [row for row in top if any(heading_keys(cell) & ages for cell in rows[row])]
-    for header in [*life, *across, *reversed(plain)]:
+    headers = chain(
+        (row for row in top if _Sheet(name, rows, row).is_life_table or has_years_across(rows[row])),
+        (row for row in reversed(top) if any(heading_keys(cell) & ages for cell in rows[row])),
+    )
+    for header in headers:
         if sum(any(map(_AGE.fullmatch, row)) for row in rows[header + 1 : header + 8]) >= 2:
             return _Sheet(name, rows, header)
     return None
@@ -113,9 +115,19 @@ def _page(book: Workbook, sheet: _Sheet, file: str, known: set[str]) -> Page:
         return Page(book.table(known, sheet.name), file, sheet.name, sheet.title)
     grid = pd.DataFrame(sheet.rows, range(1, len(sheet.rows) + 1), distinct_headings(header), dtype="str")
     body = grid.iloc[sheet.header + 1 :].replace("", None).dropna(axis="columns", how="all")
-    table = Table(body.dropna(thresh=FEWEST_YEARS_ACROSS), f"{book.source}, sheet {sheet.name}")
+    ages, *others = (cells for _, cells in body.dropna(thresh=FEWEST_YEARS_ACROSS).items())
+    frame = pd.concat([ages, *map(_numbers_if_plain, others)], axis="columns")
+    table = Table(frame, f"{book.source}, sheet {sheet.name}")
     page = Page(table, file, sheet.name, sheet.title)
     return life_table_page(page, sheet.period) if sheet.is_life_table else page
+
+
+def _numbers_if_plain(cells: pd.Series) -> pd.Series:
+    """Dozens of sheets are read far sooner if their numbers need no parsing."""
+    try:
+        return cells.astype(float)
+    except ValueError:
+        return cells
 
 
 def _text(cell: object) -> str:
