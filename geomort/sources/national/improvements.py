@@ -1,6 +1,7 @@
 """Improvements from a file: projected rates, past rates to carry on from, or a grid."""
 
 import re
+from collections.abc import Iterable
 from os import PathLike
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from geomort.errors import InputError, listing, warn
 from geomort.life.improvement import Grid, Improvement, Projected
 from geomort.life.plausible import is_age_curve
-from geomort.life.rates import UNSTATED
+from geomort.life.rates import PANDEMIC_YEARS, UNSTATED
 from geomort.life.table import hazard_from_qx
 from geomort.sources.national.columns import rate_columns
 from geomort.sources.national.editions import UK, uk_projection
@@ -21,6 +22,7 @@ from geomort.tables.read import TableSource
 from geomort.tables.text import SEXES
 
 _FASTEST_CHANGE = 0.25
+_PENSION_AGES, _USUAL_RISE = slice(60, 95), 0.03
 _TREND_YEARS, _FEWEST_TREND_YEARS, _TREND_AGES, _AGES_AVERAGED = 20, 5, slice(20, 100), 11
 
 
@@ -52,6 +54,21 @@ def read_improvements(source: TableSource, choices: Choices) -> dict[str, Improv
         sex: Projected(_positive(qx, f"{tables.name} ({sex})"), tables.name)
         for sex, qx in tables.by_sex.items()
     }
+
+
+def warn_of_pandemic_base(improvements: Iterable[Improvement], base_year: int | None) -> None:
+    """Projected rates fall from their own base year, so its excess deaths would count as improvement."""
+    before = PANDEMIC_YEARS[0] - 1
+    for how in improvements if base_year in PANDEMIC_YEARS else ():
+        if isinstance(how, Projected) and {before, base_year} <= set(how.qx.index):
+            excess = (how.qx.loc[base_year] / how.qx.loc[before]).loc[_PENSION_AGES].median() - 1
+            if excess > _USUAL_RISE:
+                warn(
+                    f"{how.name} is {excess:.0%} higher in {base_year} than in {before}, and the fall from "
+                    "that counts as improvement. If your table leaves out the pandemic, give "
+                    f"--base-year {before}."
+                )
+                return
 
 
 def _numbers(page: Page, choices: Choices) -> dict[str, pd.DataFrame]:

@@ -10,7 +10,7 @@ from geomort.life.mortality import Mortality, made_from, recipe_of
 from geomort.life.recipe import BaseTable, Recipe, for_each_sex
 from geomort.sources.national.base_tables import one_for_each_sex, read_base_table
 from geomort.sources.national.editions import BUNDLED_TABLES, DEFAULT_TABLE, uk_projection
-from geomort.sources.national.improvements import is_uk, read_improvements
+from geomort.sources.national.improvements import is_uk, read_improvements, warn_of_pandemic_base
 from geomort.sources.national.pages import Choices
 from geomort.tables.frames import as_list
 from geomort.tables.read import TableSource
@@ -75,6 +75,7 @@ def load_mortality(
         is_only_file = base_table is None or table.edition in BUNDLED_TABLES
         hints = choices if is_only_file else Choices(country=country)
         improvements = _improvements(projection, projection_sheet or (sheet if is_only_file else None), hints)
+        warn_of_pandemic_base(improvements.values(), table.first_year)
     if long_term is not None:
         improvements = {sex: with_long_term(how, long_term) for sex, how in improvements.items()}
     return made_from(Recipe(table, improvements, for_each_sex(scale, 1.0), for_each_sex(age_shift, 0.0)))

@@ -50,12 +50,14 @@ def read_qx(source: TableSource, pages: list[Page], choices: Choices) -> QxTable
         rates = joined([source], [read_layout(pages, choices)])
         tables, simulated = QxTables(_published_qx(rates), rates.name, rates), rates.simulated
     else:
-        rows = pd.concat([_rows(page, choices) for page in pages], ignore_index=True)
+        columns = [rate_columns(page, choices, ("ultimate", "qx", "mx")) for page in pages]
+        rows = pd.concat([_rows(page, own, choices) for page, own in zip(pages, columns, strict=True)])
         by_sex = {
             sex: own.pivot(index="year", columns="age", values="qx") for sex, own in rows.groupby("sex")
         }
         name = pages[0].file if pages[0].sheet else pages[0].table.source
-        tables = QxTables(_for_both_sexes(by_sex), name)
+        is_ultimate = any(column.kind == "ultimate" for column in columns[0].values())
+        tables = QxTables(_for_both_sexes(by_sex), name + " (ultimate rates)" * is_ultimate)
         simulated = any(page.table.is_simulated() for page in pages)
     if len({tuple(grid.index) for grid in tables.by_sex.values()}) > 1:
         raise InputError(f"{tables.name} covers different years for the two sexes. Give the same years.")
@@ -120,9 +122,9 @@ def is_published(page: Page, choices: Choices) -> bool:
     return page.heading("year", choices) is not None and any(measures)
 
 
-def _rows(page: Page, choices: Choices) -> pd.DataFrame:
+def _rows(page: Page, columns: dict[str, Column], choices: Choices) -> pd.DataFrame:
     keys, parts = keys_of(page, choices), []
-    for sex, column in rate_columns(page, choices, ("ultimate", "qx", "mx")).items():
+    for sex, column in columns.items():
         rows = keys.assign(age=keys["age"] + column.years_ahead, qx=_probabilities(page, column))
         parts.append(rows if sex == UNSTATED else rows.assign(sex=sex))
     return pd.concat(parts).dropna(subset="qx")

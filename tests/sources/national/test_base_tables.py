@@ -62,7 +62,7 @@ def test_a_table_padded_above_is_closed_as_if_it_stopped(above):
 
 def test_the_use_of_ultimate_rates_is_said():
     with pytest.warns(GeomortWarning, match="ultimate rates, 'Durations 2\\+', are used"):
-        load_mortality(LAYOUTS["CMI select"])
+        assert "(ultimate rates)" in load_mortality(LAYOUTS["CMI select"]).description
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from geomort import InputError
+from geomort import GeomortWarning, InputError
 from geomort.life.table import life_expectancy, qx_from_hazard
 from geomort.sources.national.mortality import load_mortality
 from scripts.validate.mortality_tables import expectancy
@@ -52,6 +52,14 @@ def test_a_projection_gives_its_improvements_and_not_its_level():
     ]
     mortality = load_mortality(TABLE, base_year=2020, projection=pd.concat(years, ignore_index=True))
     assert mortality.by_age("male", 2045)[50:101] == pytest.approx(HAZARD * 0.99**25)
+
+
+def test_a_projection_that_falls_from_the_pandemic_is_named():
+    years = [
+        TABLE.assign(year=year, qx=TABLE["qx"] * (1.12 if year == 2020 else 1)) for year in range(2018, 2025)
+    ]
+    with pytest.warns(GeomortWarning, match="12% higher in 2020"):
+        load_mortality(TABLE, base_year=2020, projection=pd.concat(years, ignore_index=True))
 
 
 def test_a_column_for_each_sex():
