@@ -4,20 +4,28 @@ from PIL import Image
 
 import geomort
 from geomort.views.maps.picture import save_picture
-from scripts.runner import ROOT
+from scripts.runner import ROOT, scratch_store
 
 GALLERY = {
-    "england": {"title": "Neighbourhood mortality in England"},
+    "uk": {"title": "Neighbourhood mortality in the United Kingdom"},
     "london": {"region": "London"},
     "north_west": {"region": "North West"},
-    "location": {"column": "f2", "title": "What location adds to mortality"},
+    "life_expectancy": {
+        "district": "Glasgow",
+        "age": 65,
+        "sex": "male",
+        "title": "How long men live in Glasgow",
+    },
+    "hotspots": {"nation": "wales", "hotspots": True, "title": "Hot and cold spots of mortality in Wales"},
+    "location": {"nation": "england", "column": "f2", "title": "What location adds to mortality in England"},
 }
 
 
 def main() -> None:
     for name, choices in GALLERY.items():
         file = ROOT / "maps" / f"{name}.png"
-        save_picture(geomort.load_atlas(**choices), file, dpi=130)
+        with scratch_store():
+            save_picture(geomort.load_atlas(**choices), file, dpi=130)
         Image.open(file).convert("RGB").quantize(256).save(file, optimize=True)
 
 

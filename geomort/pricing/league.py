@@ -117,10 +117,12 @@ def league_tables(
     counted = table if "deaths" in table or areas is None else areas
     counted_groups = groups if counted is table else groups_of(counted, areas, store)
     estimates = _Estimates(table, table.get("expected", groups["population"]), basis, int(age))
-    tables = {}
+    tables, districts = {}, pd.factorize(groups["district"], use_na_sentinel=False)[0]
     for name, keys in _KEYS.items():
         if groups[keys].notna().all(axis="columns").any():
-            league = estimates.by(groups[keys]).join(groups.groupby(keys)["population"].sum())
+            # A place's districts err apart, but an error in a covariate's effect runs through a whole decile.
+            blocks = districts if name in _RANKED else np.zeros_like(districts)
+            league = estimates.by(groups[keys], blocks).join(groups.groupby(keys)["population"].sum())
             if "deaths" in counted and (counted is table or name in _RANKED):
                 league = league.join(_observed(counted, counted_groups[keys]))
             tables[name] = _ranked(league.reset_index()) if name in _RANKED else league.reset_index()
@@ -160,7 +162,8 @@ class _Estimates:
             sex: basis.relative_risks(sex, self.ages, priced, tilts=tilts_of(rated.table)) for sex in sexes
         }
 
-    def by(self, keys: pd.DataFrame) -> pd.DataFrame:
+    def by(self, keys: pd.DataFrame, blocks: np.ndarray) -> pd.DataFrame:
+        """Areas share their errors if they have the same number in `blocks`."""
         grouped = keys.groupby(list(keys))
         group = grouped.ngroup().to_numpy()
         (inside,) = np.nonzero(group >= 0)
@@ -169,9 +172,8 @@ class _Estimates:
         shares = weights / np.bincount(rows, weights)[rows]
         mean = sparse.csr_array((shares, (rows, inside)), (grouped.ngroups, len(keys)))
         index = mean @ self.index
-        error = np.sqrt(
-            (mean @ (self.index * self.shared)) ** 2 + mean.power(2) @ (self.index * self.own) ** 2
-        )
+        in_block = sparse.csr_array((self.index * self.shared, (np.arange(len(keys)), blocks)))
+        error = np.sqrt((mean @ in_block).power(2).sum(axis=1) + mean.power(2) @ (self.index * self.own) ** 2)
         spread = np.exp(_Z_95 * error / index)
         columns = {"index": index, "index_lower": index / spread, "index_upper": index * spread}
         for sex, risks in self.risks.items():

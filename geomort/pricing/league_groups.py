@@ -5,14 +5,14 @@ import pandas as pd
 
 from geomort.geography.areas import area_table, areas_of_2021
 from geomort.geography.deprivation import choose_edition, deciles_for, nation_deciles
-from geomort.geography.groupings import GROUPINGS, detect_grouping, grouping
+from geomort.geography.groupings import YEARS, detect_grouping, grouping
 from geomort.sources.areas.vintage import area_level
 from geomort.sources.store import Store
 
 OWN_MEASURE = "the model's socio-economic factor"
 ALL_AREAS = "All areas"
 
-_LATEST_DISTRICTS = next(iter(GROUPINGS))
+_LATEST_DISTRICTS = f"district_{max(YEARS)}"
 _PLACES = ["nation", "region", "district", "name"]
 _COLUMNS = [*_PLACES, "rural_urban", "decile", "measure", "population"]
 
@@ -23,7 +23,7 @@ def groups_of(table: pd.DataFrame, given: pd.DataFrame | None, store: Store) -> 
     A decile ranks areas within their nation, 1 being the most deprived, by the `measure` beside it.
     """
     groups = _uk_groups(table.index.to_series().astype("str"), store)
-    if groups is None or not table.index.isin(groups.index).any():
+    if groups is None or table.index.intersection(groups.index).empty:
         own = pd.DataFrame() if given is None else given.rename(columns={"stratum": "rural_urban"})
         groups = own.filter(["region", "rural_urban"]).reindex(table.index).assign(nation=ALL_AREAS)
     groups = groups.reindex(index=table.index, columns=_COLUMNS)

@@ -1,4 +1,4 @@
-"""The map of England beside folium's own choropleth of the same areas and values."""
+"""The map of the UK beside folium's own choropleth of the same areas and values."""
 
 import tempfile
 import time
@@ -21,7 +21,7 @@ def write_stock_map(path: str) -> None:
     chart = folium.Map([52.8, -2], zoom_start=6, tiles=None)
     chart.default_js = [("leaflet", (Path(leaflet.BASE_DIR) / "leaflet.js").as_uri())]
     chart.default_css = [("leaflet_css", (Path(leaflet.BASE_DIR) / "leaflet.css").as_uri())]
-    shapes = load_boundaries().to_crs(DEGREES)
+    shapes = load_boundaries("uk").to_crs(DEGREES)
     folium.Choropleth(shapes, geomort.load_index().table["index"], key_on="feature.id").add_to(chart)
     # The legend needs a script from the network.
     for layer in chart._children.values():
@@ -45,7 +45,7 @@ def run() -> None:
         ours, stock = Path(folder) / "ours.html", Path(folder) / "stock.html"
         maps = [
             (
-                "geomort map: four layers",
+                "geomort map: three layers and every postcode",
                 ours,
                 command_cost("map", "--out", ours, repeats=3),
                 "[data-painted]",
@@ -67,4 +67,20 @@ def run() -> None:
                 ]
                 for name, file, cost, drawn in maps
             ]
-    print_table(["All England", "Size", "To write", "To draw in Chromium"], rows)
+        print_table(["The whole UK", "Size", "To write", "To draw in Chromium"], rows)
+        others = {
+            "map --age 65 --sex male": ours,
+            "map --hotspots": ours,
+            "map": ours.with_suffix(".png"),
+            "league": Path(folder) / "league",
+        }
+        print_table(
+            ["The whole UK", "To write"],
+            [
+                [
+                    f"geomort {command} --out {out.name}",
+                    command_cost(*command.split(), "--out", out, repeats=3),
+                ]
+                for command, out in others.items()
+            ],
+        )

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from geomort.errors import InputError, counted, listing
+from geomort.geography.boundaries import credits_for
+from geomort.geography.groupings import detect_grouping, grouping
 from geomort.views.maps.naming import choose
 from geomort.views.maps.scales import NO_DATA, SUPPRESSED, Scale
 from geomort.views.report import static_text
@@ -83,18 +85,32 @@ class Atlas:
 
     def within(self, column: str, wanted: Sequence[str]) -> "Atlas":
         """Only the areas of some nations, regions or districts, each named in full or in part."""
-        known = self.places[column].dropna().unique().tolist()
-        if not known:
-            raise InputError(f"These areas have no {column}s to choose from. Leave out --{column}.")
-        chosen = [choose(name, known, f"{column} on this map") for name in wanted]
-        inside = self.places[column].isin(chosen).to_numpy()
+        chosen = dict(self._place(column, name) for name in wanted)
+        inside = np.any(list(chosen.values()), axis=0)
+        undrawn = set(credits_for(self.places["nation"].unique()))
+        undrawn -= set(credits_for(self.places["nation"][inside].unique()))
         return replace(
             self,
             shapes=self.shapes[inside],
             places=self.places[inside],
             tables={label: table[inside] for label, table in self.tables.items()},
             title=f"{self.title}: {listing(chosen, 3)}",
+            credits=[credit for credit in self.credits if credit not in undrawn],
         )
+
+    def _place(self, column: str, name: str) -> tuple[str, np.ndarray]:
+        """A place's own name, and which shapes are in it. A county or a former district will do."""
+        known, typed = self.places[column].dropna().unique().tolist(), pd.Series([name])
+        if name not in known and self.homes is not None and (level := detect_grouping(typed)):
+            groups = grouping(level)
+            code = groups.codes(typed).item()
+            whole = (groups.of_area == code).groupby(self.homes).all()
+            if (inside := whole.reindex(self.shapes.index, fill_value=False).to_numpy()).any():
+                return groups.names[code], inside
+        if not known:
+            raise InputError(f"These areas have no {column}s to choose from. Leave out --{column}.")
+        chosen = choose(name, known, f"{column} on this map")
+        return chosen, (self.places[column] == chosen).to_numpy()
 
     def showing(self, column: str | None) -> "Atlas":
         """With one of the layers moved to the front."""

@@ -11,13 +11,14 @@ from geomort.views.maps.atlas import Atlas, Layer
 from geomort.views.maps.scales import CLUSTER_COLOURS, Scale
 
 
-def with_hotspots(atlas: Atlas) -> Atlas:
-    """Clusters of the first layer, among the areas on the map. They are then shown first."""
-    tested = atlas.layers[0]
+def with_hotspots(atlas: Atlas, tested: Layer) -> Atlas:
+    """Clusters of one layer, among the areas on the map. They are then shown first."""
     if not pd.api.types.is_numeric_dtype(atlas.table[tested.column]):
         raise InputError(f"Hot spots need numbers, and {tested.column} holds labels. Change --column.")
     inside = atlas.shapes.representative_point().to_crs(DEGREES)
     places = pd.DataFrame({"latitude": inside.y, "longitude": inside.x})
+    if "hotspot" in atlas.table:
+        raise InputError("The table already has a column called hotspot. Leave it out with --ignore.")
     tables = {
         label: table.assign(
             hotspot=find_hotspots(places.assign(value=table[tested.column]), "value")["hotspot"]

@@ -20,7 +20,7 @@ from geomort.views.maps.by_area.joining import Boundaries, join
 from geomort.views.maps.known_layers import RESIDUAL, layer_for
 from geomort.views.maps.scales import scale_about
 
-PRICE_TITLES = {"life_expectancy": "Life expectancy", "annuity": "Annuity of £1 a year"}
+PRICE_TITLES = {"life_expectancy": "Life expectancy (years)", "annuity": "Annuity of £1 a year"}
 
 _FIT_LAYERS = ["index", "f1", "f2", "crude", "imd_decile"]
 _OTHER_AGES = (55, 65, 75)
@@ -50,6 +50,10 @@ def index_atlas(
     if column:
         names = list(dict.fromkeys([Table(first, "The index").named(column, "to map"), *names]))
     layers = [RESIDUAL if name == RESIDUAL.column else layer_for(name, first[name]) for name in names]
+    if indexes[0].edition:
+        layers = [
+            replace(layer, about=layer.about.replace("the average", "England's average")) for layer in layers
+        ]
     atlas = geography.atlas(tables, layers, "Neighbourhood mortality")
     scope = indexes[0].scope
     credits = [*scope.notes, *([IMD_CREDIT.format(edition)] if added else []), *atlas.credits]
@@ -91,7 +95,8 @@ def with_prices(
                 asked if same else _priced(atlas, bases, other_age, other_sex)
             )
     first = next(iter(bases.values()))
-    asked = replace(asked, lives=lives, credits=[*first.describe(), *atlas.credits])
+    credits, simulated = [*first.describe(), *atlas.credits], atlas.simulated or first.simulated
+    asked = replace(asked, lives=lives, credits=credits, simulated=simulated)
     return asked.remarking(*first.describe(), life=_life(age, sex), basis=first.summary())
 
 

@@ -18,7 +18,12 @@ KNOWN_LAYERS = {
         Layer(
             "socio_economic", "Socio-economic factor", scales.RATIO, "What an area's characteristics explain."
         ),
-        Layer("f2", "Location factor (F2)", scales.NARROW_RATIO, "What its location adds."),
+        Layer(
+            "f2",
+            "Location factor (F2)",
+            scales.NARROW_RATIO,
+            "The part that an area's characteristics do not explain.",
+        ),
         Layer("crude", "Crude actual / expected", scales.RATIO, "From the deaths alone, with no model."),
         Layer("imd_decile", "Deprivation decile (IMD)", scales.DECILES),
         Layer("risk", "Relative risk (F1 × F2)", scales.RATIO, "Care homes' effect included."),

@@ -1,5 +1,7 @@
 """League tables in the terminal, in a report and as files."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from geomort.pricing.league import League
@@ -130,8 +132,8 @@ def league_report(league: League) -> Report:
     views = league_views(league, ends=None)
     sections = [
         Section(
-            _TITLES[name].partition(",")[0],
-            [*([_gradient(league)] if name == "deprivation" else []), views[name]],
+            _TITLES[name],
+            [*([_gradient(league)] if name == "deprivation" else []), replace(views[name], caption="")],
         )
         for name in ("nation", "region", "deprivation", "rural_urban", "district")
         if name in views

@@ -30,7 +30,8 @@ def save_picture(atlas: Atlas, path: Path, dpi: int = 200) -> None:
     layer, sheet = atlas.layers[0], shared(Sheet(atlas))
     size = _fitted(sheet, _WIDTH - _LEGEND_WIDTH, 10.5)
     tall = max(size[1], 3.5)
-    subtitle = textwrap.fill(". ".join(filter(None, [next(iter(atlas.tables)), layer.about])), 105)
+    whose = "" if atlas.lives else next(iter(atlas.tables))
+    subtitle = textwrap.fill(". ".join(filter(None, [whose, layer.about])), 105)
     credits = textwrap.fill(" ".join([*atlas.credits, "Made with geomort."]), 170)
     above = 0.4 + 0.17 * subtitle.count("\n")
     with drawing(width=_WIDTH, height=tall) as (figure, axes):

@@ -7,10 +7,10 @@ import geopandas as gpd
 import pandas as pd
 
 from geomort.errors import InputError, listing
-from geomort.geography.areas import area_table, areas_of_2021, rows_for
+from geomort.geography.areas import area_table, areas_of_2021, bundled_areas, rows_for
 from geomort.geography.boundaries import added_boundaries, credits_for, dissolve, load_boundaries
 from geomort.geography.deprivation import as_2021
-from geomort.geography.groupings import GROUPINGS, detect_grouping, grouping, is_known_place
+from geomort.geography.groupings import GROUPINGS, YEARS, detect_grouping, grouping, is_known_place
 from geomort.geography.points import locate
 from geomort.nations import NATIONS, nation_of
 from geomort.sources.areas.vintage import LEVEL_NAMES, area_level
@@ -68,8 +68,8 @@ def find_geography(keys: pd.DataFrame, store: Store, source: str) -> tuple[Geogr
             "--boundaries. For postcodes, geomort link finds the areas."
         )
     level, column, codes = found
-    geography = uk_geography(level, store, nation_of(codes).dropna().unique())
-    return geography, column, codes.fillna(keys[column])
+    nations = [nation.name for nation in NATIONS if nation.holds(codes).any()]
+    return uk_geography(level, store, nations), column, codes.fillna(keys[column])
 
 
 def _small_areas(keys: pd.DataFrame, store: Store, source: str) -> tuple[str, str, pd.Series] | None:
@@ -79,7 +79,7 @@ def _small_areas(keys: pd.DataFrame, store: Store, source: str) -> tuple[str, st
         recent = "21" in column and store.entry("boundaries_lsoa21")
         level = area_level(codes, store, census="21" if recent else None, source=source)
         if level and level.startswith(("lsoa", "msoa")):
-            return level, column, codes.where(nation_of(codes).notna())
+            return level, column, codes
     return None
 
 
@@ -93,7 +93,9 @@ def _larger_areas(keys: pd.DataFrame) -> tuple[str, str, pd.Series] | None:
 
     def merit(match: tuple[str, str, pd.Series]) -> int:
         _, column, codes = match
-        return codes.nunique() * (2 if nation_of(keys[column].str.upper()).notna().any() else 1)
+        return codes.nunique() * (
+            2 if nation_of(keys[column].drop_duplicates().str.upper()).notna().any() else 1
+        )
 
     return max(found, key=merit, default=None)
 
@@ -117,7 +119,8 @@ def _draw(level: str, store: Store, nations: Collection[str]) -> Geography:
     areas = areas.reindex(shapes.index)
     areas = areas[areas["nation"].isin(nations)]
     shapes, homes = shapes[areas.index], areas.index.to_series()
-    places = areas.assign(district=areas["district_name"], region=areas["region"].fillna(areas["nation"]))
+    districts = areas["district_name"].map(_successors()).fillna(areas["district_name"])
+    places = areas.assign(district=districts, region=areas["region"].fillna(areas["nation"]))
     if not level.startswith("lsoa"):
         homes = grouping(level).of_area[areas.index] if level in GROUPINGS else areas["msoa"]
         shapes, places = dissolve(shapes, homes), _larger_places(places, homes, level)
@@ -125,6 +128,12 @@ def _draw(level: str, store: Store, nations: Collection[str]) -> Geography:
         homes = as_2021(area_table("uk", store).index.to_series(), store).map(homes)
     credits = credits_for(places["nation"].unique())
     return Geography(shapes, places.reindex(index=shapes.index, columns=PLACE_COLUMNS), credits, level, homes)
+
+
+def _successors() -> pd.Series:
+    """The name today of each district in the bundled table of areas."""
+    latest = grouping(f"district_{max(YEARS)}")
+    return latest.of_area.groupby(bundled_areas()["district_name"]).first().map(latest.names)
 
 
 def _larger_places(places: pd.DataFrame, homes: pd.Series, level: str) -> pd.DataFrame:

@@ -54,7 +54,7 @@ def load_atlas(
         column: The column to show. By default, each column of numbers is a layer. A fit has `residual`.
         nation: Only this nation, or these: england, wales, scotland or northern-ireland. By default "all".
         region: Only this region of England, or these. By default, all.
-        district: Only this local authority district, or these. By default, all.
+        district: Only this district or county, of any year since 2018, or these. By default, all.
         boundaries: Your own areas, as a file or a GeoDataFrame. By default, the UK's that the keys refer to.
         key: The table's column of areas; or with `boundaries`, their field or "COLUMN=FIELD". By default,
             it is told from the contents.
@@ -62,7 +62,8 @@ def load_atlas(
         age: With `sex`, adds the layers `life_expectancy` and `annuity` to an index. In whole years.
         sex: "male" or "female".
         basis: What those layers are priced on. By default, `pricing_basis()`.
-        hotspots: Add `hotspot`, the clusters of the first layer, as in `find_hotspots`. By default False.
+        hotspots: Add `hotspot`, the clusters that `find_hotspots` finds in `column` or else the first layer.
+            By default False.
         title: The map's heading. By default, it is made from the content.
         sheet: The worksheet of a workbook. By default, the first with a column of areas.
         rename: New names for a table's columns, by heading. A column named `area` is the key.
@@ -100,7 +101,9 @@ def load_atlas(
     if hotspots:
         from geomort.views.maps.clusters import with_hotspots
 
-        atlas = atlas.each(with_hotspots)
+        # A hot spot of long life would be red, so prices are tested only when asked for.
+        tested = atlas.layers[0 if column or not priced else len(PRICE_TITLES)]
+        atlas = atlas.each(lambda life: with_hotspots(life, tested))
     return replace(atlas, title=title or atlas.title)
 
 

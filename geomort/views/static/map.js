@@ -1,6 +1,6 @@
 // Joins the data, the canvas and the controls.
 geomort.show = function (map, id, opacity) {
-  const NO_DATA = -1, SUPPRESSED = -2, MOST_RESULTS = 8, { element, unpack } = geomort;
+  const NO_DATA = -1, SUPPRESSED = -2, MOST_RESULTS = 8, { element, unpack, unpackRuns } = geomort;
   const data = JSON.parse(document.getElementById(`${id}_data`).textContent);
   const geometry = new geomort.Geometry(data), container = map.getContainer();
   container.classList.add("gm-map");
@@ -9,14 +9,14 @@ geomort.show = function (map, id, opacity) {
   const [layerChoice, viewChoice, details, hover] = ["layer", "table", "details", "hover"].map(part);
   const layers = () => data.views[viewChoice.selectedIndex], shownLayer = () => layers()[layerChoice.selectedIndex];
   const [nations, regions, districts] = ["nation", "region", "district"].map(groupsOf);
-  const districtOf = unpack(data.groups.district.of), names = geomort.unpackNames(data.names);
+  const districtOf = unpackRuns(data.groups.district.of), names = geomort.unpackNames(data.names);
   const canvas = new geomort.AreaCanvas(geometry, labels()), hatch = canvas.hatch(data.hatchColour);
   const highlight = L.polygon([], { color: "#000", weight: 2.5, fill: false, interactive: false, renderer: L.svg() });
   let chosen = { area: -1 }, finders;
 
   function groupsOf(kind) {
     const groups = data.groups[kind].names.map(name => ({ name, kind, areas: [] }));
-    unpack(data.groups[kind].of).forEach((group, area) => groups[group]?.areas.push(area));
+    unpackRuns(data.groups[kind].of).forEach((group, area) => groups[group]?.areas.push(area));
     return groups;
   }
 
@@ -37,6 +37,12 @@ geomort.show = function (map, id, opacity) {
     return column.labels ? column.labels[value] : value / column.steps;
   }
 
+  function classOf({ classes, breaks, values }, area) {
+    if (!breaks) return valueOf(classes, area);
+    const value = valueOf(values, area);
+    return value === null ? NO_DATA : breaks.filter(each => each <= value).length;
+  }
+
   function formatted(value, { percent, decimals }) {
     if (percent) return `${(100 * value).toFixed(1)}%`;
     if (decimals !== null) return value.toFixed(decimals);
@@ -48,7 +54,7 @@ geomort.show = function (map, id, opacity) {
     const rows = [];
     for (const layer of layers) {
       const [value, centile, ...ends] = [layer.values, layer.centile, ...layer.ends].map(at => valueOf(at, area));
-      const absent = valueOf(layer.classes, area) === SUPPRESSED ? "Suppressed" : data.noData.label;
+      const absent = classOf(layer, area) === SUPPRESSED ? "Suppressed" : data.noData.label;
       rows.push([layer.title, value === null ? absent : formatted(value, layer)]);
       if (!ends.includes(null)) rows.push([layer.interval, ends.map(end => formatted(end, layer)).join(" to ")]);
       if (centile !== null) rows.push(["Centile (1 is highest)", centile]);
@@ -83,7 +89,7 @@ geomort.show = function (map, id, opacity) {
   }
 
   function showLayer() {
-    const layer = shownLayer(), classes = data.codes.map((_, area) => valueOf(layer.classes, area));
+    const layer = shownLayer(), classes = data.codes.map((_, area) => classOf(layer, area));
     const entry = (label, fill) => element("li", {}, element("i", { style: `background: ${fill}` }), label);
     const entries = layer.labels.map((label, i) => entry(label, layer.colours[i]));
     const stripes = `repeating-linear-gradient(135deg, ${data.hatchColour} 0 1.4px, #fff 1.4px 4.2px)`;
@@ -106,13 +112,14 @@ geomort.show = function (map, id, opacity) {
     const panel = part("panel"), narrow = panel.offsetWidth > container.clientWidth / 2;
     const below = Math.max(part("legend").offsetHeight, details.offsetHeight);
     const paddingTopLeft = narrow ? [8, panel.offsetHeight + 12] : [panel.offsetWidth + 24, 16];
-    map.fitBounds(bounds, { paddingTopLeft, paddingBottomRight: narrow ? [8, below + 40] : [16, 16], maxZoom, animate: false });
+    const paddingBottomRight = narrow ? [8, below + 40] : [container.clientWidth > 1000 ? details.offsetWidth + 16 : 16, 16];
+    map.fitBounds(bounds, { paddingTopLeft, paddingBottomRight, maxZoom, animate: false });
   }
 
   function visit({ name, kind, areas, estimated, centre }) {
     const postcode = kind === "postcode" ? name + (estimated ? " (area estimated)" : "") : undefined;
     choose(areas.length === 1 ? areas[0] : -1, postcode);
-    frame(centre?.toBounds(12_000) ?? geometry.bounds(areas).pad(areas.length === 1 ? 0.6 : 0), 15);
+    frame(centre?.toBounds(12_000) ?? geometry.bounds(areas).pad(areas.length === 1 ? 0.6 : 0), 14);
   }
 
   async function loadFinders() {
@@ -153,7 +160,7 @@ geomort.show = function (map, id, opacity) {
   showLayer();
   frame(geometry.bounds(data.codes.map((_, area) => area)), 18);
   map.setMinZoom(Math.max(0, map.getZoom() - 2)).setMaxZoom(Math.max(17, map.getZoom()));
-  frame(geometry.bounds([...geomort.accumulate(unpack(data.focus))]), 18);
+  frame(geometry.bounds(geomort.accumulate(unpackRuns(data.focus))), 18);
   map.addLayer(canvas).addLayer(highlight);
   geomort.map = map;
 };

@@ -1,8 +1,14 @@
 // The areas' outlines, held once as flat arrays on the grid that outline.py defines.
 var geomort = {};
 
-// The reverses of `pack`, `pack_names` and `compress` in packing.py.
+// The reverses of the functions in packing.py.
 geomort.unpack = text => geomort.readIntegers(geomort.readBytes(text));
+
+geomort.unpackRuns = function (text) {
+  const pairs = geomort.unpack(text), values = [];
+  for (let at = 0; at < pairs.length; at += 2) for (let left = pairs[at + 1]; left > 0; left--) values.push(pairs[at]);
+  return values;
+};
 
 geomort.unpackNames = function ({ shared, rests }) {
   let name = "";
@@ -46,14 +52,14 @@ geomort.starts = sizes => geomort.accumulate(Int32Array.from([0, ...sizes]));
 
 geomort.Geometry = class {
   constructor(data) {
-    const { accumulate } = geomort, starts = text => geomort.starts(geomort.unpack(text));
+    const { accumulate, starts, unpack, unpackRuns } = geomort;
     this.origin = data.origin;
     this.step = data.step;
-    this.points = accumulate(geomort.unpack(data.points), 2);
-    this.ringStarts = starts(data.ringSizes);
-    this.areaStarts = starts(data.areaSizes);
-    this.regionBorders = accumulate(geomort.unpack(data.regionBorders));
-    this.districtBorders = accumulate(geomort.unpack(data.districtBorders));
+    this.points = accumulate(unpack(data.points), 2);
+    this.ringStarts = starts(unpack(data.ringSizes));
+    this.areaStarts = starts(unpackRuns(data.areaSizes));
+    this.regionBorders = accumulate(unpackRuns(data.regionBorders));
+    this.districtBorders = accumulate(unpackRuns(data.districtBorders));
     this.boxes = data.codes.map((_, area) => this.measure(area));
   }
 

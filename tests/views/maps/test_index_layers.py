@@ -20,6 +20,24 @@ def test_the_imd_is_a_layer_once_it_is_added():
     ]
 
 
+@pytest.mark.parametrize(
+    ("choices", "areas"),
+    [
+        ({}, 42_619),
+        ({"nation": "northern-ireland"}, 890),
+        ({"nation": ["wales", "Scotland"]}, 1909 + 6976),
+        ({"district": "Cumberland"}, 60 + 68 + 49),
+        ({"district": "allerdale"}, 60),
+        ({"district": "Hull"}, 166),
+        ({"region": "Greater Manchester"}, 1673),
+        ({"region": "yorks"}, 3317),
+    ],
+)
+def test_a_map_is_of_the_whole_uk_or_of_any_place_in_it(choices, areas):
+    atlas = geomort.load_atlas(**choices)
+    assert len(atlas.shapes) == atlas.table["index"].count() == areas
+
+
 def test_the_library_returns_a_folium_map_that_shows_in_jupyter():
     assert "<iframe" in geomort.choropleth(district="Rutland")._repr_html_()
     page = geomort.choropleth(district=["Rutland"], tiles="Esri.WorldGrayCanvas").get_root().render()

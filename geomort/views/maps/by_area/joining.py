@@ -48,7 +48,7 @@ def join(table: Table, store: Store, boundaries: Boundaries, key: str | None, co
             {"field": pairing.field},
         )
 
-    drawn = codes.isin(geography.shapes.index)
+    drawn = pd.Series(geography.shapes.index.get_indexer(codes) >= 0, codes.index)
     blank = ~drawn & is_blank(codes)
     totals = geography.is_total(codes.mask(drawn | blank))
     remarks = [joined]

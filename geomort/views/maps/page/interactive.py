@@ -10,6 +10,7 @@ from branca.element import Element, MacroElement
 from xstatic.pkg import leaflet
 
 from geomort.errors import InputError
+from geomort.geography.link import POSTCODE_CREDIT
 from geomort.views.maps.atlas import Atlas
 from geomort.views.maps.page.payload import payload, views_of
 from geomort.views.report import render, static_text
@@ -31,7 +32,10 @@ class _Verbatim(Element):
 class _Choropleth(MacroElement):
     def __init__(self, atlas: Atlas, *, over_tiles: bool) -> None:
         super().__init__()
-        self._controls = render("map_controls.html", atlas=atlas, views=list(views_of(atlas)))
+        credits = dict.fromkeys([*atlas.credits, *([] if atlas.homes is None else [POSTCODE_CREDIT])])
+        self._controls = render(
+            "map_controls.html", atlas=atlas, views=list(views_of(atlas)), credits=credits
+        )
         self._data = payload(atlas)
         self._opacity = 0.7 if over_tiles else 1
 

@@ -12,6 +12,13 @@ def pack(integers: np.ndarray) -> str:
     return base64.b64encode(_varints(integers)).decode()
 
 
+def pack_runs(integers: np.ndarray) -> str:
+    """Each value with the number of times that it comes in a row."""
+    values = np.asarray(integers, np.int64)
+    starts = np.flatnonzero(np.diff(values, prepend=values[:1] - 1))
+    return pack(np.column_stack([values[starts], np.diff(starts, append=len(values))]).ravel())
+
+
 def compress(integers: np.ndarray) -> str:
     """Far shorter than `pack` where the integers repeat, but a page has to wait to read them."""
     return base64.b64encode(zlib.compress(_varints(integers), level=5)).decode()

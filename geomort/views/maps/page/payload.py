@@ -8,9 +8,9 @@ import pandas as pd
 
 from geomort.views.maps.atlas import Atlas, Layer
 from geomort.views.maps.outline import Outline
-from geomort.views.maps.page.packing import pack, pack_names
+from geomort.views.maps.page.packing import pack, pack_names, pack_runs
 from geomort.views.maps.page.postcodes import postcode_index
-from geomort.views.maps.scales import HATCH_COLOUR, NO_DATA_COLOUR
+from geomort.views.maps.scales import HATCH_COLOUR, NO_DATA_COLOUR, SUPPRESSED
 
 _MOST_PACKED = 2**30
 
@@ -46,13 +46,13 @@ def payload(atlas: Atlas) -> str:
         "step": outline.step,
         "points": pack(np.diff(outline.points, axis=0, prepend=0).ravel()),
         "ringSizes": pack(np.diff(outline.ring_starts)),
-        "areaSizes": pack(np.diff(outline.area_starts)),
-        "regionBorders": pack(np.diff(regions, prepend=0)),
-        "districtBorders": pack(np.diff(districts, prepend=0)),
+        "areaSizes": pack_runs(np.diff(outline.area_starts)),
+        "regionBorders": pack_runs(np.diff(regions, prepend=0)),
+        "districtBorders": pack_runs(np.diff(districts, prepend=0)),
         "codes": atlas.shapes.index.tolist(),
         "names": pack_names(atlas.places["name"].fillna("").tolist()),
         "groups": {kind: _groups(atlas.places[kind]) for kind in ("nation", "region", "district")},
-        "focus": pack(np.diff(atlas.in_focus(), prepend=0)),
+        "focus": pack_runs(np.diff(atlas.in_focus(), prepend=0)),
         "cities": [
             [name, *point]
             for name, point in zip(cities["name"], outline.on_grid(cities).round().tolist(), strict=True)
@@ -71,11 +71,13 @@ def payload(atlas: Atlas) -> str:
 
 def _groups(names: pd.Series) -> dict[str, Any]:
     positions, distinct = pd.factorize(names)
-    return {"names": distinct.tolist(), "of": pack(positions)}
+    return {"names": distinct.tolist(), "of": pack_runs(positions)}
 
 
 def _layer(layer: Layer, table: pd.DataFrame, columns: _Columns) -> dict[str, Any]:
-    scale = layer.scale
+    scale, classes = layer.scale, layer.classes(table)
+    # Values of fixed precision reach the page exactly as they were classed, so it can class them itself.
+    by_breaks = scale.decimals is not None and SUPPRESSED not in classes
     return {
         "title": layer.title,
         "about": layer.about,
@@ -85,7 +87,8 @@ def _layer(layer: Layer, table: pd.DataFrame, columns: _Columns) -> dict[str, An
         "highestFirst": scale.highest_first,
         "percent": scale.percent,
         "decimals": scale.decimals,
-        "classes": columns.add(pd.Series(layer.classes(table))),
+        "breaks": scale.breaks if by_breaks else None,
+        "classes": None if by_breaks else columns.add(pd.Series(classes)),
         "values": columns.add(table[layer.column], scale.decimals),
         "ends": [
             columns.add(table.get(f"{layer.column}_{end}"), scale.decimals) for end in ("lower", "upper")

@@ -106,7 +106,7 @@ INCOME = "Total annual income (£)"
     ("file", "choices", "area", "expected"),
     [
         ("mye23tablesew.xlsx", {"column": "All ages"}, BLACKPOOL, {"All ages": 142_708}),
-        ("mye23tablesew.xlsx", {"sheet": "MYE4"}, "E06000063", {"Mid-2023": 276_876}),
+        ("mye23tablesew.xlsx", {"sheet": "MYE4", "column": "Mid-2023"}, "E06000063", {"Mid-2023": 276_876}),
         (
             "saiefy1920_msoa_income.xlsx",
             {},

@@ -31,6 +31,9 @@ PIXELS = """([lat, lng, size]) => {
     const { x, y } = geomort.map.latLngToContainerPoint([lat, lng]);
     return [...canvas.getContext("2d").getImageData(x - box.left, y - box.top, size, size).data];
 }"""
+LEAST_OPACITY = (
+    f"square => ({PIXELS})(square).filter((_, at) => at % 4 === 3).reduce((a, b) => Math.min(a, b))"
+)
 
 
 @pytest.fixture(scope="module")
@@ -135,11 +138,12 @@ def test_no_sliver_shows_between_areas(opened, uk):
     with opened(uk) as page:
         for zoom, size in ((7, 60), (10, 300), (14, 300)):
             page.evaluate("zoom => void geomort.map.setView([52.6, -2.1], zoom, { animate: false })", zoom)
-            assert min(page.evaluate(PIXELS, [52.6, -2.1, size])[3::4]) >= 250
+            assert page.evaluate(LEAST_OPACITY, [52.6, -2.1, size]) >= 250
 
 
-def test_it_works_by_keyboard_alone_at_phone_width(opened, uk):
-    with opened(uk, width=375) as page:
+def test_it_works_by_keyboard_alone_at_phone_width(opened, tmp_path):
+    geomort.save_map(geomort.load_atlas(district="Rutland"), tmp_path / "map.html")
+    with opened(tmp_path / "map.html", width=375) as page:
         page.keyboard.press("Tab")
         page.keyboard.press("Tab")
         page.keyboard.type("rutland 001")
@@ -158,7 +162,7 @@ def test_it_works_by_keyboard_alone_at_phone_width(opened, uk):
 
 
 def test_a_switch_between_sexes_changes_the_value(opened, cli, tmp_path):
-    table = geomort.load_index().table
+    table = geomort.load_index().table.loc["E01013788":"E01013810"]
     for sex, index in (("male", 1.25), ("female", 0.75)):
         basis = geomort.Basis(sex=sex, simulated=True)
         replace(geomort.load_index(), table=table.assign(index=index), basis=basis).save(

@@ -1,0 +1,71 @@
+"""Hot spots on simulated values, and the league tables beside ONS's life expectancies."""
+
+import numpy as np
+import pandas as pd
+
+import geomort
+from geomort.geography.areas import area_table
+from geomort.geography.groupings import grouping
+from geomort.risk.hotspots import HOT, NOT_SIGNIFICANT
+from scripts.runner import print_table, real_data
+
+_RUNS, _CLUSTERS, _CLUSTER_AREAS = 20, 10, 40
+_NOISES = {
+    "Normal": lambda random, count: random.normal(size=count),
+    "Lognormal": lambda random, count: random.lognormal(0, 2, count),
+    "Counts, 95% of them zero": lambda random, count: random.poisson(0.05, count),
+}
+
+
+def kinds(areas: pd.DataFrame, values: np.ndarray) -> pd.Series:
+    return geomort.find_hotspots(areas.assign(value=values), "value")["hotspot"]
+
+
+def planted(areas: pd.DataFrame, random: np.random.Generator) -> np.ndarray:
+    places = (areas * [1, 0.6]).to_numpy()
+    inside = np.zeros(len(areas), bool)
+    for centre in random.choice(places, _CLUSTERS):
+        inside[np.hypot(*(places - centre).T).argsort()[:_CLUSTER_AREAS]] = True
+    return inside
+
+
+def hot_spots() -> None:
+    areas, random = area_table("uk")[["latitude", "longitude"]], np.random.default_rng(1)
+    rows = []
+    for name, draw in _NOISES.items():
+        flagged = [(kinds(areas, draw(random, len(areas))) != NOT_SIGNIFICANT).sum() for _ in range(_RUNS)]
+        rows.append([name, np.count_nonzero(flagged), max(flagged)])
+    print_table(["Simulated noise", f"Maps of {_RUNS} with any area flagged", "Most areas flagged"], rows)
+    rows = []
+    for excess in (1, 2, 3):
+        inside = planted(areas, random)
+        hot = kinds(areas, random.normal(size=len(areas)) + excess * inside) == HOT
+        rows.append([excess, f"{hot[inside].mean():.0%}", hot[~inside].sum()])
+    print_table(["Planted excess, in standard deviations", "Planted areas found", "Others called hot"], rows)
+
+
+def league() -> None:
+    """Each side is taken from its own figure for England, since the base table is of later years."""
+    published = pd.read_parquet(real_data() / "outcomes" / "le_la_uk_by_sex_2001_2018.parquet")
+    published = published.query("age == 65 and period == '2016-2018'")
+    tables, rows = geomort.league_tables().tables, []
+    for level, kind in (("district_2025", "district"), ("region", "region")):
+        groups = grouping(level)
+        ours = tables[kind].set_axis(groups.codes(tables[kind][kind]))
+        for sex, figures in published.groupby("sex"):
+            name = f"life_expectancy_{sex}"
+            england = tables["nation"].set_index("nation").at["England", name]
+            shift = england - figures.set_index("area_code").at["E92000001", "le"]
+            theirs = (figures["le"] + shift).groupby(groups.codes(figures["area_code"])).first()
+            both = ours.join(theirs, how="inner")
+            inside = both["le"].between(both[f"{name}_lower"], both[f"{name}_upper"])
+            error = np.sqrt(((both[name] - both["le"]) ** 2).mean())
+            rows.append([f"{len(both)} {kind}s", sex, f"{error:.2f}", f"{inside.mean():.0%}"])
+    print_table(
+        ["Life expectancy at 65", "Sex", "Root mean square gap from ONS", "ONS within the interval"], rows
+    )
+
+
+def run() -> None:
+    hot_spots()
+    league()
