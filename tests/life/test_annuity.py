@@ -89,3 +89,9 @@ def test_rates_that_are_no_ones_are_refused(qx):
     for lives in ({"qx": qx}, {"spouse_qx": qx, "reversion": 0.5}):
         with pytest.raises(InputError, match="qx"):
             factor(**lives)
+
+
+def test_a_start_between_anniversaries_is_shared_between_them():
+    terms = {"spouse_qx": CONSTANT, "reversion": 0.5, "revaluation": 0.1, "guarantee": 5}
+    earlier, between, later = (factor(deferment=years, **terms) for years in (3, 3.25, 4))
+    assert between == pytest.approx(0.75 * earlier + 0.25 * later, rel=1e-12)
