@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geomort.risk.diagnostics import Z_95
-
+_Z_95 = 1.96
 _LEAST_SHARE_RATED = 0.5
 
 
@@ -23,11 +22,11 @@ def mixed_ratings(rated: pd.DataFrame, place: pd.Series, weight: pd.Series) -> p
     """
     logs = np.log(rated["index"])
     parts = rated.filter(regex="^(index|socio_economic|own_deaths|tilt_.*)$").assign(
-        log=logs, square=logs**2 + (np.log(rated["index_upper"] / rated["index"]) / Z_95) ** 2
+        log=logs, square=logs**2 + (np.log(rated["index_upper"] / rated["index"]) / _Z_95) ** 2
     )
     mixed = weighted_means(parts, place, weight)
     centre = mixed.pop("log")
-    margin = Z_95 * np.sqrt((mixed.pop("square") - centre**2).clip(0))
+    margin = _Z_95 * np.sqrt((mixed.pop("square") - centre**2).clip(0))
     spread = rated["index"].groupby(place).agg(lowest_index="min", highest_index="max")
     return mixed.join(spread).assign(
         index_lower=np.exp(centre - margin),

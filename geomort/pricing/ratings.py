@@ -103,7 +103,7 @@ class Ratings:
         among = self.index.table["index"]
         if self.edition != UK_2019:
             return centiles(index.to_numpy(), among.to_numpy())
-        areas = bundled_areas().reindex(among.index)
+        areas = bundled_areas()[["nation", "population"]].reindex(among.index)
         inside = areas["nation"] == nation if nation else slice(None)
         return centiles(index.to_numpy(), among[inside].to_numpy(), areas["population"][inside].to_numpy(int))
 

@@ -52,7 +52,7 @@ def index_table(draft: pd.DataFrame, deviation: dict[str, float]) -> pd.DataFram
         "socio_economic": np.exp(draft["socio_economic"]).round(4),
         "f2": np.exp(draft["location"] + draft["own_deaths"]).round(4),
         "own_deaths": np.exp(draft["own_deaths"]).round(3),
-        **draft[TILTS].round(3),
+        **draft[[*TILTS, "standard_error"]].round(3),
         "expected": samples.yearly_deaths().round(1).clip(0.1),
     }
     return pd.DataFrame(columns, areas.index)

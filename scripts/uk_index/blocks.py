@@ -1,6 +1,5 @@
 """Choose each pattern's recipe by how well it predicts places that it has not seen."""
 
-from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -38,27 +37,24 @@ _IRISH = ("log_income", "log_employment", "no_qualifications", "overcrowded", "a
 IRISH_RECIPES = (Recipe(_THREE, _THREE), Recipe(_IRISH, _THREE))
 
 
-@dataclass(frozen=True, eq=False)
 class Blocked:
     """A sample whose districts are dealt into folds. `without` names the folds that a result must not use."""
 
-    sample: pd.DataFrame
-    _fits: dict[tuple[Recipe, frozenset[int]], Pattern] = field(default_factory=dict)
+    def __init__(self, sample: pd.DataFrame) -> None:
+        self.sample = sample
+        self.fit, self.predict = cache(self._fit), cache(self._predict)
 
     @property
     def fold(self) -> pd.Series:
         return self.sample["district"].map(district_folds())
 
-    def fit(self, recipe: Recipe, without: frozenset[int]) -> Pattern:
-        if (recipe, without) not in self._fits:
-            self._fits[recipe, without] = fit_pattern(self.sample[~self.fold.isin(without)], recipe)
-        return self._fits[recipe, without]
+    def _fit(self, recipe: Recipe, without: frozenset[int]) -> Pattern:
+        return fit_pattern(self.sample[~self.fold.isin(without)], recipe)
 
-    def predict(self, recipe: Recipe, fold: int, without: frozenset[int] = frozenset()) -> pd.Series:
+    def _predict(self, recipe: Recipe, fold: int, without: frozenset[int] = frozenset()) -> pd.Series:
         """The ratios in one fold, care homes and all, from a fit to the others."""
-        return np.exp(
-            self.fit(recipe, without | {fold}).at(self.sample[self.fold == fold]).sum(axis="columns")
-        )
+        logs = self.fit(recipe, without | {fold}).at(self.sample[self.fold == fold])
+        return np.exp(logs.sum(axis="columns"))
 
     def choose(self, recipes: tuple[Recipe, ...], without: frozenset[int] = frozenset()) -> Recipe:
         def blocked_deviance(recipe: Recipe) -> float:

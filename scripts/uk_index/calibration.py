@@ -4,19 +4,15 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from geomort.life.table import life_expectancy, qx_from_hazard
-from geomort.nations import ENGLAND, NATIONS, NORTHERN_IRELAND, SCOTLAND, WALES, Nation
+from geomort.nations import ENGLAND, NORTHERN_IRELAND, SCOTLAND, WALES, Nation
 from geomort.pricing.gradient import Gradient
 from geomort.tables.text import SEXES
 from scripts.uk_index import ages
+from scripts.uk_index.districts import credit_districts, published_less_implied
 from scripts.uk_index.draft import FACTORS, TILTS, log_index
 from scripts.uk_index.outcomes import (
-    PENSION_AGES,
-    english_hazards,
     group_risks,
-    implied_e65,
     life_tables,
-    published_e65,
     scottish_quintile_errors,
 )
 from scripts.uk_index.samples import yearly_deaths
@@ -26,7 +22,6 @@ LIFE_TABLE_PERIODS = {
     SCOTLAND.name: {"2014-2016": 0.3, "2017-2019": 0.7},
     NORTHERN_IRELAND.name: {"2014-2016": 0.3, "2017-2019": 0.7},
 }
-DISTRICT_PERIODS = {"2013-2015": 0.4, "2016-2018": 0.6}
 _LEVEL_AGES = np.arange(40, 96)
 _SHIFTED = ["location", *TILTS]
 
@@ -37,7 +32,7 @@ def calibrated(draft: pd.DataFrame, unseen: pd.Index | None = None) -> tuple[pd.
     draft = _england_at_one(draft)
     gradient = ages.calibrate(draft)
     draft = _flatten_northern_ireland(_steepen_scotland(draft, gradient), gradient, seen)
-    draft = _england_at_one(_credit_districts(draft, gradient, seen))
+    draft = _england_at_one(credit_districts(_at_national_level(draft, gradient, WALES), gradient, seen))
     gradient = ages.calibrate(draft)
     for nation in (WALES, SCOTLAND, NORTHERN_IRELAND):
         draft = _at_national_level(draft, gradient, nation)
@@ -97,65 +92,9 @@ def _flatten_northern_ireland(draft: pd.DataFrame, gradient: Gradient, seen: pd.
     inside = _at_national_level(draft[NORTHERN_IRELAND.holds(draft.index)], gradient, NORTHERN_IRELAND)
 
     def misfit(power: np.ndarray) -> np.ndarray:
-        errors = _errors(inside.assign(**inside[FACTORS] * power.item()), gradient, seen)
+        errors = published_less_implied(inside.assign(**inside[FACTORS] * power.item()), gradient, seen)
         return np.concatenate([(error - error.mean()).to_numpy().ravel() for error in errors.values()])
 
     draft = draft.copy()
     draft.loc[inside.index, FACTORS] *= least_squares(misfit, [0.5]).x.item()
     return _at_national_level(draft, gradient, NORTHERN_IRELAND)
-
-
-def _errors(draft: pd.DataFrame, gradient: Gradient, seen: pd.Index) -> dict[str, pd.DataFrame]:
-    """Published less implied life expectancy at 65, for each period, by district and sex."""
-    return {
-        period: (
-            published_e65(period).reindex(seen) - implied_e65(draft, gradient, period, miscounted=True)
-        ).dropna()
-        for period in DISTRICT_PERIODS
-    }
-
-
-def _credit_districts(draft: pd.DataFrame, gradient: Gradient, seen: pd.Index) -> pd.DataFrame:
-    """Move each district towards its published life expectancy, as far as such errors have been lasting."""
-    draft = _at_national_level(draft, gradient, WALES)
-    errors, deaths = (
-        _errors(draft, gradient, seen),
-        yearly_deaths(slice(65, 90)).groupby(draft["district"]).sum(),
-    )
-    # England's deaths under 75 are already credited, so its districts move at the older ages only.
-    older_only = -np.mean([gradient.powers[sex][60] / gradient.tilt_effects[sex][0, 60] for sex in SEXES])
-    draft = draft.copy()
-    for signs, direction in (([1, 1], [1, 0, 0]), ([1, -1], [0, 0, 1])):
-        combined = pd.DataFrame({period: error @ signs / 2 for period, error in errors.items()})
-        for nation in NATIONS:
-            years = _lasting(combined, deaths, nation)
-            step = np.add(direction, [0, older_only * direction[0] * (nation is ENGLAND), 0])
-            moves = draft["district"].map(years).fillna(0) / (_years_gained(gradient, step) @ signs / 2)
-            draft[_SHIFTED] += np.outer(moves, step)
-    return draft
-
-
-def _lasting(errors: pd.DataFrame, deaths: pd.Series, nation: Nation) -> pd.Series:
-    """The part of each district's error that is expected to last, by Bühlmann's credibility.
-
-    What two periods' errors share is lasting. Their difference is chance, which is less where more die.
-    """
-    earlier, later = DISTRICT_PERIODS
-    weights = np.array([*DISTRICT_PERIODS.values()])
-    chance = ((errors[later] - errors[earlier]) ** 2 / 2 * deaths).mean() * (weights @ weights) / deaths
-    inside = errors[nation.holds(errors.index)]
-    inside = inside - np.average(inside, axis=0, weights=deaths[inside.index])
-    # A small nation has too few districts to measure this alone, so the whole UK's count as twenty more.
-    shared, everywhere = (table[earlier].cov(table[later]) for table in (inside, errors))
-    lasting = max(np.average([shared, everywhere], weights=[len(inside), 20]), 0)
-    return inside @ weights * lasting / (lasting + chance[inside.index])
-
-
-def _years_gained(gradient: Gradient, step: np.ndarray, size: float = 0.01) -> np.ndarray:
-    """For each sex, the slope of life expectancy at 65 along a step in the log index and the tilts."""
-    slopes = []
-    for sex in SEXES:
-        logs = step @ np.vstack([gradient.powers[sex], gradient.tilt_effects[sex]])
-        hazards = english_hazards("2016-2018", sex) * np.exp(np.outer([0, size], logs))
-        slopes.append(np.diff(life_expectancy(qx_from_hazard(hazards[:, PENSION_AGES]))).item() / size)
-    return np.array(slopes)

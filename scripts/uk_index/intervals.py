@@ -5,27 +5,32 @@ Each variance is of what the fit leaves unexplained, beyond chance, where no car
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
-from geomort.nations import ENGLAND, NORTHERN_IRELAND, SCOTLAND, WALES
-from geomort.risk.diagnostics import Z_95, excess_variance
+from geomort.nations import ENGLAND, NORTHERN_IRELAND, SCOTLAND, WALES, nation_of
+from geomort.risk.diagnostics import Z_95
 from scripts.uk_index import blocks, samples
+from scripts.uk_index.covariates import people
+
+_FEWEST_DEATHS = 5
 
 
 def deviations(draft: pd.DataFrame) -> dict[str, float]:
     """By nation, the standard deviation of the log of true mortality over the index."""
     zones = _without_care_homes([blocks.scottish()], blocks.SCOTTISH_RECIPES)
-    in_zones = _unexplained(zones)
-    # England and Wales publish nothing below MSOAs, so the variation within them is taken from Scotland's.
-    within = in_zones - _shared_by_neighbours(zones, samples.data_zones()["msoa"])
+    scottish = _unexplained(zones)
+    # Only Scotland has deaths for areas this small, so the others borrow its variation between neighbours.
+    within = scottish - _unexplained(zones.groupby(samples.data_zones()["msoa"]).sum())
+    size = people().sum(axis="columns").groupby(nation_of(people().index.to_series())).mean()
     bands = [blocks.english(band) for band in samples.BANDS]
     english = _unexplained(_without_care_homes(bands, blocks.ENGLISH_RECIPES))
-    # Wales is predicted as England's blocks are: from its covariates, with no deaths nearby.
-    welsh = _unexplained(_without_care_homes(bands, blocks.WELSH_RECIPES, blocked=True))
+    # With no deaths of its own to check against, a nation gets no allowance for the size of its areas.
+    unchecked = _unexplained(_without_care_homes(bands, blocks.WELSH_RECIPES, blocked=True)) + within
     variances = {
-        ENGLAND.name: english + within,
-        WALES.name: welsh + within,
-        SCOTLAND.name: in_zones,
-        NORTHERN_IRELAND.name: max(welsh + within, in_zones) + _flattening(draft),
+        ENGLAND.name: english + within * size[SCOTLAND.name] / size[ENGLAND.name],
+        WALES.name: unchecked,
+        SCOTLAND.name: scottish,
+        NORTHERN_IRELAND.name: unchecked + _flattening(draft),
     }
     return {nation: float(np.sqrt(variance)) for nation, variance in variances.items()}
 
@@ -50,14 +55,11 @@ def _without_care_homes(
 
 
 def _unexplained(counts: pd.DataFrame) -> float:
-    return float(np.log1p(excess_variance(counts["deaths"].to_numpy(), counts["fitted"].to_numpy())))
-
-
-def _shared_by_neighbours(counts: pd.DataFrame, parent: pd.Series) -> float:
-    """The covariance of the relative errors of different areas with the same parent."""
-    parts = pd.DataFrame({"error": counts["deaths"] - counts["fitted"], "fitted": counts["fitted"]})
-    pairs = (parts.groupby(parent).sum() ** 2).sum() - (parts**2).sum()
-    return float(pairs["error"] / pairs["fitted"])
+    """The variance that, added to Poisson chance, puts 95% of the areas' deaths inside their intervals."""
+    counts = counts[counts["fitted"] > _FEWEST_DEATHS]
+    fitted = counts["fitted"] * counts["deaths"].sum() / counts["fitted"].sum()
+    errors = np.log((counts["deaths"] + 0.5) / fitted).abs()
+    return brentq(lambda variance: (errors / np.sqrt(variance + 1 / fitted)).quantile(0.95) - Z_95, 0, 1)
 
 
 def _flattening(draft: pd.DataFrame) -> float:

@@ -64,6 +64,9 @@ def test_a_fit_to_one_region_keeps_its_level(ages):
     assert level > 1.1
     for regional in (own_basis(table, {"level": level}, ages=ages), own_basis(counted, ages=ages)):
         assert f"level of {level:.1%}" in regional.ratings.description
+        scaled = ["index", "index_lower", "index_upper", "socio_economic"]
+        quote = geomort.lookup("M1 1AE", basis=regional).iloc[0]
+        assert quote[scaled].tolist() == pytest.approx((level * table.loc[quote["area"], scaled]).tolist())
         for age in (65, 80):
             assert risks(regional, age) == pytest.approx(risks(whole, age), rel=0.005)
 

@@ -6,10 +6,14 @@ import pytest
 
 import geomort
 from geomort.geography.areas import bundled_areas
+from geomort.geography.directory import load_directory
 from geomort.geography.partial import areas_within
+from geomort.geography.postcodes import from_keys
+from geomort.nations import ENGLAND
 from geomort.pricing.gradient import tilts_of
 from geomort.pricing.mixtures import weighted_means
 from geomort.risk.index import centiles
+from geomort.sources.store import Store
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +58,9 @@ def test_a_partial_postcode_takes_the_weighted_mean_and_spread_of_its_areas(tabl
     assert (
         abs(quote["centile"] - table["centile"].iloc[(table["index"] - quote["index"]).abs().argmin()]) <= 1
     )
+    same_nation = table[table["nation"] == areas["nation"].iloc[weights.argmax()]]
+    nearest = (same_nation["index"] - quote["index"]).abs().idxmin()
+    assert abs(quote["nation_centile"] - table["nation_centile"][nearest]) <= 1
 
     each = geomort.pricing_basis().yearly_values(
         "male", np.full(len(areas), 65), areas["index"].to_numpy(), 56, tilts=tilts_of(areas)
@@ -92,6 +99,14 @@ def test_a_bt_postcode_takes_the_national_average_until_a_directory_places_it(ta
     geomort.add_data([tmp_path / "ONSPD_MAY_2025_UK.csv"])
     quote = geomort.lookup("BT1 1AA").iloc[0]
     assert (quote["rated_by"], quote["index"]) == ("area", table.loc["95GG20S1", "index"])
+
+
+def test_a_new_postcode_is_rated_by_its_estimated_area_but_not_by_the_first_edition():
+    directory = load_directory(Store())
+    new = from_keys(directory.keys[directory.rows["estimated"] & ENGLAND.holds(directory.rows["area"])][:1])
+    quote = geomort.lookup(new).iloc[0]
+    assert (quote["link_status"], quote["rated_by"]) == ("estimated", "area")
+    assert geomort.lookup(new, basis=geomort.pricing_basis(model="england-2015"))["index"].isna().all()
 
 
 @pytest.mark.parametrize("edition", ["uk-2019", "england-2015"])

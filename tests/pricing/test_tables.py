@@ -32,6 +32,10 @@ def test_englands_table_is_the_default_and_keeps_its_columns_in_place(cli, tmp_p
     assert table["band_index"].tolist() == pytest.approx(
         table.groupby("band")["index"].transform("mean"), abs=1e-6
     )
+    logs = np.log(table["index"])
+    assert summary["variation_kept"] == pytest.approx(
+        logs.groupby(table["band"]).transform("mean").var() / logs.var()
+    )
     assert (summary["nation"], summary["centile_of"]) == ("england", "the UK")
 
 
