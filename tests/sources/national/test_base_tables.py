@@ -107,7 +107,8 @@ def cmi(tmp_path):
                 [],
                 *zip(AGES, np.minimum(share * QX, 1), strict=True),
             ]
-            pd.DataFrame(rows).to_excel(book, sheet_name=name, header=False, index=False)
+            cells = pd.DataFrame([dict(enumerate(row)) for row in rows])
+            cells.to_excel(book, sheet_name=name, header=False, index=False)
     return tmp_path / "cmi.xlsx"
 
 

@@ -15,10 +15,14 @@ def true_qx(age, year):
     return 1e-4 * np.exp(0.08 * age) * 0.98 ** (year - 2000) * np.where(year > 2015, 1.01 ** (year - 2015), 1)
 
 
+def ragged(rows):
+    return pd.DataFrame([dict(enumerate(row)) for row in rows], dtype=object)
+
+
 def workbook(path, sheets):
     with pd.ExcelWriter(path) as book:
         for name, rows in sheets.items():
-            pd.DataFrame(rows).to_excel(book, sheet_name=name, header=False, index=False)
+            ragged(rows).to_excel(book, sheet_name=name, header=False, index=False)
     return path
 
 
@@ -69,7 +73,7 @@ def test_projected_qx_serve_as_base_table_and_as_projection(projected):
 )
 def test_a_header_of_two_rows_says_what_is_across(tmp_path, suffix, title, across, year, central):
     rows = [[title], ["Attained age", across], ["(years)", *YEARS[:4]]]
-    frame = pd.DataFrame(rows + [[age, *true_qx(age, YEARS[:4])] for age in AGES], dtype=object)
+    frame = ragged(rows + [[age, *true_qx(age, YEARS[:4])] for age in AGES])
     (frame.to_csv if suffix == ".csv" else frame.to_excel)(tmp_path / f"a{suffix}", header=False, index=False)
     rate = read_rates(tmp_path / f"a{suffix}").surface("male").rates.at[30, year]
     assert (rate if central else qx_from_hazard(rate)) == pytest.approx(true_qx(30, 2001))
