@@ -18,6 +18,7 @@ EXCEL_1904 = date(1904, 1, 1)
 _TIME = re.compile(r"[ T]\d{1,2}:\d{2}(:\d{2}(\.\d+)?)?\s*([AP]M)?\s*(Z|UTC|GMT|[+-]\d{2}:?\d{2})?$", re.I)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d{1,2})[-/. ](\d{1,2})|(\d{4})(\d\d)(\d\d)(?:\.0)?")
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/. ](\d{1,2})[-/. ](\d{4}|\d\d)")
+_DAY_FIRST_DIGITS = re.compile(r"(\d\d?)(\d\d)((?:19|20)\d\d)(?:\.0)?")
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
 _MONTH = r"(?P<month>[a-z]{3,9})"
 _NAMED = [
@@ -71,6 +72,9 @@ def _parse(text: str, style: DateStyle, has_serials: bool) -> date | None:
     text = _TIME.sub("", text)
     if _SERIAL.fullmatch(text):
         return _from_serial(int(float(text)), style.epoch) if has_serials else None
+    # 31121950 cannot be year first, since there is no month 19 or 20.
+    if found := _DAY_FIRST_DIGITS.fullmatch(text):
+        return _assemble(found[3], int(found[2]), int(found[1]), style)
     if found := _YEAR_FIRST.fullmatch(text):
         year, month, day = (part for part in found.groups() if part)
         return _assemble(year, int(month), int(day), style)

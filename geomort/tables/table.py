@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NoReturn
 
@@ -52,10 +52,8 @@ class Table:
     epoch: date = EXCEL_1900
     captions: tuple[str, ...] = ()
     """The titles above the header and the notes below the rows."""
-    other_sheets: tuple[str, ...] = ()
-    """The worksheets that were not read."""
-    rival_sheets: tuple[str, ...] = ()
-    """Those that have much the same headings, if no sheet was asked for."""
+    other_sheets: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The worksheets that were not read, with their headings unless a sheet was asked for."""
 
     def __len__(self) -> int:
         return len(self.frame)

@@ -19,7 +19,6 @@ from geomort.tables.table import Table
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _OLD_EXCEL_1904_RECORD = b"\x22\x00\x02\x00\x01\x00"
-_HEADINGS_OF_A_RIVAL = 3
 
 
 def is_workbook(content: bytes) -> bool:
@@ -61,11 +60,12 @@ class Workbook:
     def table(self, known: Container[str], sheet: str | None = None) -> Table:
         """The table on `sheet`, or else on the sheet with the most known headings."""
         merits: dict[str, tuple[int, bool]] = {}
+        headers: dict[str, list[str]] = {}
         best: list[list[object]] = []
         for name in [sheet] if sheet else self.sheet_names:
             if cells := self.cells(name):
                 top = _as_text(islice(cells, 4 * HEADER_SEARCH_ROWS))
-                header = top[find_header(top, known)]
+                headers[name] = header = top[find_header(top, known)]
                 merit = known_headings(header, known), sum(map(bool, header)) > 1
                 best = cells if not merits or merit > max(merits.values()) else best
                 merits[name] = merit
@@ -84,8 +84,7 @@ class Workbook:
         return replace(
             trim(grid.iloc[position + 1 :], rows[: position + 1], source),
             epoch=self._epoch,
-            other_sheets=tuple(other for other in self.sheet_names if other != name),
-            rival_sheets=tuple(other for other in others if merits[other][0] >= _HEADINGS_OF_A_RIVAL),
+            other_sheets={other: headers.get(other, []) for other in self.sheet_names if other != name},
         )
 
 

@@ -12,6 +12,7 @@ from geomort.tables.ranges import OLDEST_AGE, parse_age_band, parse_years
 
 TODAY = date(2026, 6, 30)
 DATE_FORMS = ["%Y-%m-%d", "%d/%m/%Y", "%d.%m.%y", "%d-%b-%y", "%d %B %Y", "%b %d, %Y", "%Y%m%d", "%d%b%Y"]
+DATE_FORMS += ["%d%m%Y"]
 
 
 def one_date(text):

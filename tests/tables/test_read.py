@@ -9,7 +9,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from geomort.errors import GeomortWarning, InputError
 from geomort.tables import files, layout
-from geomort.tables.read import read_columns, read_table
+from geomort.tables.read import read_columns, read_table, sheet_names
 
 SPELLINGS = {"id": [], "sex": ["gender"], "date_of_birth": ["dob"], "pension": [], "name": []}
 PLAIN = (
@@ -193,3 +193,13 @@ def test_a_silent_column_follows_its_neighbours(saved):
     table = read_columns(path, dict.fromkeys(["born", "died", "pay", "rate"], ()))
     assert list(table.dates("died").dt.date) == [date(2010, 1, 2)]
     assert list(table.numbers("pay")) == [1234]
+
+
+def test_sheet_chooses_among_the_tables_in_a_zip(tmp_path):
+    with zipfile.ZipFile(tmp_path / "both.zip", "w") as archive:
+        archive.writestr("data/males.csv", "age,count\n65,1\n")
+        archive.writestr("data/females.csv", "age,count\n65,2\n")
+    assert sheet_names(tmp_path / "both.zip") == ["data/males.csv", "data/females.csv"]
+    assert read_table(tmp_path / "both.zip", sheet="females")["count"].tolist() == ["2"]
+    with pytest.raises(InputError, match="--sheet"):
+        read_table(tmp_path / "both.zip")

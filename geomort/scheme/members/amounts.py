@@ -38,6 +38,7 @@ class Amounts:
         self.table, self.reading = table, reading
         self.faults: dict[str, np.ndarray] = {}
         self.parts: dict[str, pd.Series] = {}
+        self.blank_parts: dict[str, int] = {}
 
     def pensions(self, kept_parts: list[str]) -> pd.Series | None:
         """The whole pension: its own column, or else the sum of its parts. `kept_parts` go into `parts`."""
@@ -47,6 +48,8 @@ class Amounts:
         for column in self.reading.holding("pension_part"):
             part = self.pounds(column, "pension", may_be_negative=column.heading not in kept_parts)
             added = part if added is None else added.add(part, fill_value=0)
+            if part.hasnans:
+                self.blank_parts[column.heading] = int(part.isna().sum())
             if column.heading in kept_parts:
                 self.parts[column.heading] = part.fillna(0)
         if whole is not None and added is not None:

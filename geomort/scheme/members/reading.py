@@ -12,7 +12,7 @@ from geomort.errors import InputError, listing, warn
 from geomort.scheme.members.amounts import caution_about_size
 from geomort.scheme.members.aside import SetAside, refusal, weigh
 from geomort.scheme.members.columns.proposal import Request, propose
-from geomort.scheme.members.columns.words import heading_words, ideas_of, is_member_heading
+from geomort.scheme.members.columns.words import ideas_in, is_member_heading
 from geomort.scheme.members.dates import DAYS_IN_A_YEAR as DAYS_IN_A_YEAR
 from geomort.scheme.members.dates import whole_ages as whole_ages
 from geomort.scheme.members.dates import years_between as years_between
@@ -154,8 +154,7 @@ def open_members(
 
 def is_member_file(table: Table, rename: Mapping[str, str] | None = None) -> bool:
     """Whether a heading, or the user, speaks of a date of birth."""
-    headings = [*table.headings, *(rename or {}).values()]
-    return any("birth" in ideas_of(word) for heading in headings for word in heading_words(str(heading)))
+    return "birth" in ideas_in(*map(str, table.headings), *(rename or {}).values())
 
 
 def propose_reading(

@@ -73,7 +73,10 @@ class Rows:
 
     def _dates(self, heading: str, role: str) -> pd.Series:
         dates = read_dates(self._table, heading, role)
-        self._fault(f"{role} is unreadable", dates.unreadable)
+        if role != "spouse_date_of_birth":
+            self._fault(f"{role} is unreadable", dates.unreadable)
+        elif dates.unreadable.any():
+            self._note(f"In {heading}, took {counted(dates.unreadable.sum(), 'unreadable cell')} as no date.")
         if dates.placeholders.any():
             example = str(self._table.cells(heading).iloc[dates.placeholders.argmax()]).removesuffix(
                 " 00:00:00"
@@ -101,6 +104,8 @@ class Rows:
         if heading := self.reading.heading("escalation"):
             self.frame["escalation"] = amounts.fractions(heading, "escalation")
         self.faults |= amounts.faults
+        for heading, count in amounts.blank_parts.items():
+            self._note(f"In {heading}, took {counted(count, 'blank')} as 0.")
         return amounts.parts
 
     def _read_statuses(self) -> None:

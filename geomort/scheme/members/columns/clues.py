@@ -22,7 +22,8 @@ _SAMPLE_ROWS = 1000
 _FROM_EACH_COLUMN = 30
 _NEUTRAL = {"filler", "member", "current", "scheme", "plan"}
 _LIKE_A_DATE = re.compile(
-    r"\d{1,4}[-/. ]\w+[-/. ]\d{2,4}.*|\d*\W*[a-z]{2}.*\d\d|\d{4,5}(\.\d*)?|(18|19|20)\d{6}(\.0)?"
+    r"\d{1,4}[-/. ]\w+[-/. ]\d{2,4}.*|\d*\W*[a-z]{2}.*\d\d|"
+    r"\d{4,5}(\.\d*)?|((18|19|20)\d{6}|\d{3,4}(19|20)\d\d)(\.0)?"
 )
 _SERIAL = re.compile(r"\d{4,5}(\.\d*)?")
 _RECENT_SERIAL = re.compile(r"(3[2-9]|4[0-9])\d{3}(\.0)?")

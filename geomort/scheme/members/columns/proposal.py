@@ -10,7 +10,7 @@ from geomort.scheme.members.columns import benefits, events, money, people, plac
 from geomort.scheme.members.columns.clues import Clue, sample_of
 from geomort.scheme.members.columns.doubts import doubt_the_rest
 from geomort.scheme.members.columns.draft import Draft
-from geomort.scheme.members.columns.words import heading_words, ideas_of
+from geomort.scheme.members.columns.words import ideas_in
 from geomort.scheme.members.roles import (
     DEFERRED_RETIRE_AT,
     GROUP,
@@ -107,7 +107,7 @@ def second_headings(table: Table) -> dict[str, str]:
     """The first row, if it only gives units and formats, such as "£ per month" and "dd/mm/yyyy"."""
     first = table.take(np.arange(min(len(table), 1)))
     cells = {name: text for name in first.headings for text in map(plain_text, first.cells(name)) if text}
-    ideas = {idea for text in cells.values() for word in heading_words(text) for idea in ideas_of(word)}
+    ideas = ideas_in(*cells.values())
     units_only = "digits" not in ideas and not ideas.isdisjoint([*PAYMENTS_A_YEAR, *POUNDS])
     return cells if units_only else {}
 
@@ -156,10 +156,17 @@ def _why_unused(clue: Clue) -> str:
 
 
 def _other_sheets(table: Table) -> list[str]:
-    if not table.rival_sheets:
+    """Dependants or deaths are often on a sheet of their own."""
+
+    def lists_members(headings: Sequence[str]) -> bool:
+        ideas = ideas_in(*headings)
+        deaths = any({"death", "date"} <= ideas_in(heading) for heading in headings) and "id" in ideas
+        return deaths or {"birth", "sex"} <= ideas
+
+    if not (rivals := [name for name, headings in table.other_sheets.items() if lists_members(headings)]):
         return []
     return [
-        f"Members seem to be on other sheets too ({listing(map(repr, table.rival_sheets))}). "
+        f"Members seem to be on other sheets too ({listing(map(repr, rivals))}). "
         "Put them all on one sheet, or choose one with --sheet."
     ]
 

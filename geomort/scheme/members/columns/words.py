@@ -167,6 +167,10 @@ def ideas_of(word: str) -> frozenset[str]:
     return _IDEAS.get(word) or frozenset(["digits" if word.isdigit() else "unknown"])
 
 
+def ideas_in(*headings: str) -> set[str]:
+    return {idea for heading in headings for word in heading_words(heading) for idea in ideas_of(word)}
+
+
 @functools.lru_cache(maxsize=4096)
 def is_member_heading(heading: str) -> bool:
     """Whether it names a column that few tables but a member file have. It serves to find the header."""
@@ -174,7 +178,7 @@ def is_member_heading(heading: str) -> bool:
         "b.?rth|born|dob|sex|gender|post|pen|annuit", heading, re.I
     ):
         return False
-    ideas = frozenset().union(*map(ideas_of, heading_words(heading)))
+    ideas = ideas_in(heading)
     return "unknown" not in ideas and bool(ideas & {"birth", "sex", "postcode", "pension"})
 
 
