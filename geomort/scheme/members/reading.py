@@ -89,7 +89,7 @@ class Members:
             self, frame=self.frame[first < 0], reasons=pd.concat([self.reasons, found]).sort_index()
         )
         if members.frame.empty:
-            raise InputError(f"{self.source} has no usable rows: {members.rejections()}.")
+            raise InputError(f"{self.source} has no usable rows: {_in_words(members.reasons)}.")
         return members
 
     def set_aside(self, *, allow_rejects: bool = False, study: bool = False) -> SetAside:
@@ -131,9 +131,12 @@ class Members:
         return pd.concat([remarks.index.to_series(name="row"), remarks, rows], axis=1)
 
     def rejections(self) -> str:
-        """The reasons with their counts, for a message."""
-        rows = self.reasons.index.to_series().groupby(self.reasons.to_numpy(), sort=False)
-        return "; ".join(f"{reason} (row {listing(group, 3)})" for reason, group in rows)
+        """Why the faulty rows were rejected, for a message."""
+        return _in_words(self.reasons[self.reasons.index.isin(self.lost.index)])
+
+
+def _in_words(reasons: pd.Series) -> str:
+    return "; ".join(f"{reason} (row {listing(rows.index, 3)})" for reason, rows in reasons.groupby(reasons, sort=False))
 
 
 def open_members(

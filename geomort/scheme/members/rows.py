@@ -117,8 +117,7 @@ class Rows:
         frame["kind"] = statuses.read_kinds(table, reading, self._share_drawing)
         died, gone = marks("exit_reason", statuses.is_dead), marks("exit_reason", statuses.has_left)
         stayed = marks("exit_reason", statuses.left_service_only)
-        dead = marks("type", statuses.is_dead) | marks("dead", statuses.is_yes)
-        dead |= died | marks("alive", lambda text: not statuses.is_alive(text))
+        dead = died | marks("type", statuses.is_dead) | statuses.flagged_dead(table, reading)
         left = gone | marks("type", statuses.has_left) | marks("left", statuses.is_yes)
         for role in ("dead", "alive"):
             self._fault("not known to be alive or dead", marks(role, statuses.UNSURE.__contains__))

@@ -91,6 +91,13 @@ def marks(table: Table, reading: Reading, role: str, test: Test) -> np.ndarray:
     return found
 
 
+def flagged_dead(table: Table, reading: Reading) -> np.ndarray:
+    """Among codes such as D, P and T, only D is dead."""
+    coded = marks(table, reading, "dead", "d".__eq__)
+    flagged = coded if coded.any() else marks(table, reading, "dead", is_yes)
+    return flagged | marks(table, reading, "alive", lambda text: not is_alive(text))
+
+
 def read_kinds(table: Table, reading: Reading, drawing: Callable[[np.ndarray], float]) -> pd.Categorical:
     """Each row's kind. `drawing` gives the share of some rows that look as if they draw a pension."""
     found = {

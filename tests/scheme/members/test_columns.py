@@ -273,6 +273,10 @@ DOUBTFUL = {
     "only a dependant's": (extract("pension", **{"Widows pension": PENSION}), "Widows pension=pension"),
     "perhaps instalments": (extract(pension=PENSION / 12, Frequency="Monthly"), "Frequency=frequency"),
     "coded deaths": (extract("date_of_death", Status=where_dead("D", "A")), "Status=dead"),
+    "coded exits": (
+        extract("date_of_death", **{"Exit date": DIED, "Type of exit": where_dead("D", "N")}),
+        "Type of exit=dead",
+    ),
     "deaths in notes": (extract("date_of_death", Remark=where_dead("Died 2021", "")), "Remark=type"),
     "a year of death": (extract("date_of_death", **{"Year of death": DIED.str[-4:]}), "Year of death=dead"),
     "in force": (extract("date_of_death", **{"In force": where_dead("N", "Y")}), "In force=alive"),

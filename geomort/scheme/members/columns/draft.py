@@ -102,7 +102,8 @@ class Draft:
     def ended(self) -> np.ndarray:
         """The rows of the sample that the settled columns show to be dead or gone."""
         marks = [~np.isnat(self.dates("date_of_death")), ~np.isnat(self.dates("date_of_exit"))]
-        marks += [clue.where(is_yes) for clue in self.holding("dead", "left")]
+        flags = self.holding("dead", "left")
+        marks += [clue.where("d".__eq__ if "d" in clue.counts else is_yes) for clue in flags]
         marks += [clue.where(NO.__contains__) for clue in self.holding("alive")]
         marks += [clue.where(is_dead) for clue in self.holding("type", "exit_reason")]
         return np.logical_or.reduce(marks)

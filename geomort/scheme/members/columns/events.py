@@ -198,6 +198,8 @@ def doubt_unknown_reasons(draft: Draft, chosen: set[str]) -> None:
             codes = listing(sorted({repr(clue.texts[row]) for row in np.flatnonzero(unknown)}))
             why = f"has reasons that could mean death or leaving the scheme ({codes})"
             remedy = "Replace them with words such as death, transfer out and retirement"
+            if "d" in clue.counts:
+                remedy += f', or if D marks the dead use --rename "{clue.heading}=dead"'
             draft.refuse(clue, "exit_reason", why, remedy)
 
 

@@ -138,8 +138,9 @@ def doubt_unclear_types(draft: Draft, chosen: set[str]) -> None:
         if codes and not all_alike and (clue.heading != "type" or "D" in codes):
             why = f"has codes that could mark the dead, the deferred or dependants ({listing(codes)})"
             remedy = "Replace them with words such as pensioner, deceased and deferred"
-            if set(clue.counts) <= {"a", "d", "l", "0", "1"}:
-                remedy += f', or if D or 1 marks the dead use --rename "{clue.heading}=dead"'
+            if "D" in codes or set(clue.counts) <= {"0", "1"}:
+                mark = "D" if "D" in codes else "1"
+                remedy += f', or if {mark} marks the dead use --rename "{clue.heading}=dead"'
             draft.refuse(clue, "type", why, remedy)
         elif not all_alike and (leavers := sorted(filter(_LEAVER.fullmatch, living))):
             why = f"says {leavers[0]!r} of members who may be deferred, or gone"

@@ -130,6 +130,7 @@ _IDIOMS = {
     r"\b(?:excl|excluding) (?:spouses?|avcs?)\b": "",
     r"\btransfer(?:red)? in (?=pension)": "tvin ",
     r"\b(?:into payment|in payment (?:from|since))\b|^pension date$": "pension start date",
+    r"\bbecame (?:a )?pensioner\b": "pension start",
     r"\b(?:paid|year) to date\b": "ytd",
     r"\bfinal salary (?=pension)": "tranche ",
 }
