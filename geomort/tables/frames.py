@@ -2,24 +2,22 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
 from geomort.errors import InputError
 
-Item = TypeVar("Item")
-
 _SAMPLE = 200_000
 
 
-def as_list(given: Item | Iterable[Item] | None) -> list[Item]:
+def as_list(given: Any) -> list[Any]:
     """A list from any number of things: None is none, and a single name, path or table is one."""
     if given is None:
         return []
     single = isinstance(given, str | bytes | PathLike | Mapping | pd.DataFrame | pa.Table)
-    return list(given) if isinstance(given, Iterable) and not single else [given]  # type: ignore[list-item]
+    return list(given) if isinstance(given, Iterable) and not single else [given]
 
 
 def as_frame(given: Any) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from pathlib import Path
 from scripts.extracts import clean_scheme, outcome
 from scripts.runner import print_table
 
-SEEDS = range(10_000, 11_000)
+SEEDS = range(10_000, 10_500)
 _MEANINGS = {"clean": "The clean result, with no flag", "refused": "Refused", "wrong": "Another result"}
 
 

@@ -13,9 +13,6 @@ from geomort.scheme.members.amounts import caution_about_size
 from geomort.scheme.members.aside import SetAside, refusal, weigh
 from geomort.scheme.members.columns.proposal import Request, propose
 from geomort.scheme.members.columns.words import ideas_in, is_member_heading
-from geomort.scheme.members.dates import DAYS_IN_A_YEAR as DAYS_IN_A_YEAR
-from geomort.scheme.members.dates import whole_ages as whole_ages
-from geomort.scheme.members.dates import years_between as years_between
 from geomort.scheme.members.roles import Reading
 from geomort.scheme.members.rows import Rows
 from geomort.scheme.members.statuses import warn_of_unknown_types
@@ -136,7 +133,9 @@ class Members:
 
 
 def _in_words(reasons: pd.Series) -> str:
-    return "; ".join(f"{reason} (row {listing(rows.index, 3)})" for reason, rows in reasons.groupby(reasons, sort=False))
+    return "; ".join(
+        f"{reason} (row {listing(rows.index, 3)})" for reason, rows in reasons.groupby(reasons, sort=False)
+    )
 
 
 def open_members(
@@ -149,6 +148,8 @@ def open_members(
     """The file as given. `others` are the headings of another kind of table that it may turn out to be."""
     spellings = {**SPELLINGS, **(others or {})}
     table = open_table(source, spellings, rename=rename, sheet=sheet, is_heading=is_member_heading)
+    if not len(table):
+        raise InputError(f"{table.source} has no rows.")
     if isinstance(source, str | PathLike) and len(table) >= _COMPACT_FROM_ROWS:
         table = replace(table, frame=compacted(table.frame))
         pa.default_memory_pool().release_unused()

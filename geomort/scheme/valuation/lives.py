@@ -49,7 +49,7 @@ class Lives:
     def notes(self) -> list[str]:
         """Every row that was not valued on its own postcode and details, in sentences."""
         unrated, ended = int(self.frame["index"].isna().sum()), self.ended.value_counts()
-        rejected, notes = len(self.members.reasons), []
+        rejected, notes = len(self.members.lost), []
         if unrated:
             default = UNMATCHED_DEFAULTS[self.unmatched]
             notes.append(f"{counted(unrated, 'member')} with no rated postcode take {default}.")
@@ -65,7 +65,7 @@ class Lives:
         """How the file was read, and what was left out."""
         return {
             "valued": len(self.frame),
-            "rejected": len(self.members.reasons),
+            "rejected": len(self.members.lost),
             "not_valued": self.ended.value_counts().to_dict(),
             "set_aside": self.set_aside.summary(),
             "reading": self.members.reading.summary(),

@@ -237,8 +237,12 @@ def test_deaths_may_be_a_flag(heading, dead, living):
     assert_clean(read(extract("date_of_death", **{heading: where_dead(dead, living)})), dated=False)
 
 
-def test_ordinary_extras_do_not_stop_a_file_with_no_deaths_or_no_pensions():
-    assert propose_reading(extract(("date_of_death", "pension"), **ORDINARY)).problems == ()
+def test_ordinary_extras_do_not_stop_a_file_with_no_deaths_or_no_total():
+    assert propose_reading(extract("date_of_death", **ORDINARY)).problems == ()
+    personal = {
+        heading: cells for heading, cells in ORDINARY.items() if getattr(cells, "dtype", None) != "float64"
+    }
+    assert propose_reading(extract("pension", **personal)).problems == ()
     assert propose_reading(SAME["parts"].assign(**ORDINARY)).problems == ()
 
 
@@ -307,6 +311,8 @@ def test_a_doubtful_column_may_be_ignored_and_is_still_accounted_for():
         (extract("sex", **{"Sex (1=F, 2=M)": [1, 2] * 4}), "1 for male and 2 for female"),
         (extract("pension", **{"Pre97 2024": GMP / 2, "Pre97 2025": GMP, "Post97": PENSION}), "another date"),
         (extract(**{"Transfer date": SOME_LATE_DATES}), "transferred in, or out"),
+        (extract("pension", Salary=PENSION), "no pension was found"),
+        (extract(**{"Increase rate": 3}), "or only the last"),
         (extract(Currency=["GBP", "EUR"] * 4), "not in pounds"),
         (extract("pension", GMP=GMP), "only a part"),
         (extract("pension", **{"Pension (£m)": PENSION / 1e6}), "unclear unit"),

@@ -48,7 +48,7 @@ def _take_amount(draft: Draft, clue: Clue) -> None:
 
 
 def find_escalation(draft: Draft) -> None:
-    """The last increase, or one in pounds, is history. Only a rate for the future counts."""
+    """A "rate of increase" may be the last one, which is history. Only a rate for the future counts."""
     named = [
         clue
         for clue in draft.own
@@ -56,8 +56,11 @@ def find_escalation(draft: Draft) -> None:
         if clue.says_only("increase", "rate", "percent", "pension", "yearly", "fixed", "instalment")
         if clue.counts and not clue.is_dates and not (clue.is_flag and not clue.is_numbers)
     ]
-    rates = [clue for clue in named if clue.is_numbers]
-    if named and not rates and not draft.holding("escalation"):
+    draft.choose("escalation", [clue for clue in named if clue.is_numbers and clue.says("escalation")])
+    if not named or draft.holding("escalation") or named[0] not in draft.free:
+        return
+    if named[0].is_numbers:
+        draft.doubt(named[0], "may be the increase in every future year, or only the last", "escalation")
+    else:
         why = f"names increases ({named[0].examples[0]}) where rates such as 3% are needed"
         draft.refuse(named[0], "escalation", why, "Replace them with rates")
-    draft.choose("escalation", rates)

@@ -93,5 +93,5 @@ def _doubt_money(draft: Draft, clue: Clue) -> None:
         return
     elif pensions and not clue.says(*_ORDINARY_NUMBERS, "pay"):
         draft.doubt(clue, "holds sums of money that may be another part of the pension", "pension_part")
-    elif not pensions and (clue.says("pension") or not clue.says(*_ORDINARY_NUMBERS)):
+    elif not pensions and (clue.says("pension", "wealth") or not clue.says(*_ORDINARY_NUMBERS)):
         draft.doubt(clue, "holds sums of money, and no pension was found", "pension", "pension_monthly")

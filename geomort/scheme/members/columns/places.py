@@ -24,6 +24,8 @@ def find_postcodes(draft: Draft) -> None:
         return
     # In a file of address lines, the postcode is in whichever line comes last.
     for clue in homes:
+        if clue.says("postcode") and clue.share(_WHOLE) > _MOST:
+            continue
         share = clue.share(_ENDS_IN_ONE)
         if clue in draft.free and (share > 0 if clue.says("address", "postcode") else share > _MOST):
             draft.take(clue, "address")
