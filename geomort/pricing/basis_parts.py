@@ -65,7 +65,7 @@ def check_parts(basis: "PricingBasis") -> None:
             "Write 0.9 for 90%."
         )
     if index is not None and basis.survival_model:
-        raise InputError("A survival model is fitted to the scheme itself, so it takes no --table-index.")
+        raise InputError("A survival model is fitted to the scheme itself, so it takes no table index.")
     for tranche in basis.tranches.values():
         tranche.applied_to(basis.terms)
 
