@@ -63,12 +63,12 @@ class AnnuityTerms:
                 f"The reversion must be from 0 to 1, not {self.reversion:g}. Write 0.5 for half."
             )
 
-    def describe(self) -> str:
-        """The terms as a phrase."""
+    def describe(self, *, increases: bool = True) -> str:
+        """The terms as a phrase, by default with their `increases`."""
         discount = self.curve.describe() if self.curve else f"{self.interest:.2%}" if self.interest else ""
         parts = [
             f"paid {_HOW_OFTEN[self.payments_per_year]} in {self.timing}",
-            describe_increases(self.escalation, self.revaluation),
+            describe_increases(self.escalation, self.revaluation) if increases else "",
             f"deferred {self.deferment:g} years" if self.deferment else "",
             f"guaranteed for {self.guarantee:g} years" if self.guarantee else "",
             f"with {self.reversion:.0%} to a surviving spouse" if self.reversion else "",

@@ -33,8 +33,8 @@ class Tranche:
 
     Example:
         >>> basis = geomort.pricing_basis(tranches={"Post-97": geomort.Tranche(0.03, revaluation=0.025)})
-        >>> basis.describe()[2]
-        'Post-97 is rising 3.00% a year in payment and rising 2.50% a year in deferment.'
+        >>> basis.by_tranche()["Post-97"].terms.escalation
+        0.03
     """
 
     escalation: Increase
@@ -88,7 +88,7 @@ def _mortality(basis: "PricingBasis") -> list[str]:
 
 def _pensions(basis: "PricingBasis") -> list[str]:
     terms = basis.terms
-    said = [f"Pensions are {terms.describe()}."]
+    said = [f"Pensions are {terms.describe(increases=not basis.tranches)}."]
     if terms.inflation:
         said.append(f"Inflation is {terms.inflation.describe()}.")
     if terms.reversion:
@@ -103,4 +103,5 @@ def _tranches(basis: "PricingBasis") -> list[str]:
     said = [
         f"{name} is {describe_increases(own.escalation, own.revaluation)}." for name, own in terms.items()
     ]
-    return [" ".join(said)] if said else []
+    rest = f"Any other pension is {describe_increases(basis.terms.escalation, basis.terms.revaluation)}."
+    return [" ".join([*said, rest])] if said else []

@@ -42,6 +42,7 @@ def test_a_profiles_workbook_holds_its_figures_as_numbers_and_its_text_as_text(c
 
     members = pd.read_excel(tmp_path / "client.xlsx", "Members", dtype={"id": object}, engine="calamine")
     assert members["id"].tolist() == ["007", "=1+1", "@x"]
+    assert [cell.data_type for cell in book["Members"][2][:6]] == ["s", "s", "d", "s", "n", "n"]
     assert members["liability"].sum() == pytest.approx(liability)
     assert [cell.value for cell in book["Rejects"][2][:3]] == [4, "sex is unreadable", "@x"]
 

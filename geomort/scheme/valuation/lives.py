@@ -23,9 +23,12 @@ UNMATCHED_DEFAULTS = {
     "england": "100% of the base table",
     "scheme": "the average index of the rated members, weighted by pension",
 }
-ROWS_AT_A_TIME = 500_000
+ROWS_AT_A_TIME = 250_000
 
 _OPTIONAL = ("pension", "postcode", "type", "date_of_death", "date_of_exit", *benefits.COLUMNS)
+_STILL_NEEDED = ["postcode", "pension"]
+"""Once the benefits are known, the other parsed columns would only take up memory."""
+_PLACE = "^(postcode_clean|link_status|lsoa|district|region|north_south|imd_decile|nation|area|precision)$"
 _RATING = "^(index|centile|index_upper|tilt_.*)$"
 
 
@@ -104,6 +107,7 @@ def read_lives(
     if "id" in members.frame:
         _warn_of_repeated_ids(members.frame["id"][in_force])
     frame, assumptions = _benefits(members, in_force, basis)
+    members = replace(members, frame=members.frame.filter(_STILL_NEEDED), all_parts=members.all_parts[[]])
     basis.warn_if_other_sex(set(frame["sex"].unique()))
     postcodes = members.frame["postcode"][in_force] if "postcode" in members.frame else None
     linked, rated = _linked(postcodes, frame.index, basis, imd_edition, progress)
@@ -172,8 +176,9 @@ def _linked(
         ratings.append(
             basis.ratings.at(linked.table, store).filter(regex=_RATING).astype({"centile": "Int8"})
         )
-        names = linked.table.select_dtypes("str").columns.drop("postcode_clean")
-        places.append(linked.table.astype(dict.fromkeys(names, "category")))
+        place = linked.table.filter(regex=_PLACE).astype({"imd_decile": "Int8"})
+        names = place.select_dtypes("str").columns.drop("postcode_clean")
+        places.append(place.astype(dict.fromkeys(names, "category")))
     progress("Linking postcodes", len(rows), len(rows))
     return replace(linked, table=_joined(places, rows)), _joined(ratings, rows)
 

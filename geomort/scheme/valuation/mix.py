@@ -74,13 +74,14 @@ def _with_shown(table: pd.DataFrame, columns: dict[str, pd.Series]) -> pd.DataFr
 
 
 def _nations(areas: pd.DataFrame, rated: pd.DataFrame) -> pd.DataFrame:
-    """Each nation's share of the UK's people, and their mean index."""
+    """Each nation's share of the UK's people, and its index, which is a mean weighted by expected deaths."""
     people, nation = areas["population"].astype(float), areas["nation"]
-    index = (rated["index"] * people).groupby(nation).sum() / people[rated["index"].notna()].groupby(
-        nation
-    ).sum()
-    table = pd.DataFrame({"uk_share": people.groupby(nation).sum() / people.sum(), "nation_index": index})
-    return table.reindex([each.name for each in NATIONS])
+    weights = rated.get("expected", people).where(rated["index"].notna())
+    table = {
+        "uk_share": people.groupby(nation).sum() / people.sum(),
+        "nation_index": (rated["index"] * weights).groupby(nation).sum() / weights.groupby(nation).sum(),
+    }
+    return pd.DataFrame(table).reindex([each.name for each in NATIONS])
 
 
 def _index_deciles(areas: pd.DataFrame, rated: pd.DataFrame) -> pd.DataFrame:

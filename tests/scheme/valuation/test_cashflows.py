@@ -65,3 +65,24 @@ def test_a_grid_of_improvements_and_a_spot_curve_work_as_published(cli, tmp_path
     assert cli.json("cashflows", tmp_path / "one.csv", *flags)["present_value"] == pytest.approx(
         5000 * expected, rel=2e-5
     )
+
+
+def payments_to(**columns):
+    member = {"sex": ["M"], "date_of_birth": ["1965-01-01"], "pension": [5000]}
+    basis = geomort.pricing_basis(valuation_date="2025-01-01")
+    return geomort.cashflows(member | columns, basis=basis).table["payment"]
+
+
+def test_a_guarantee_ends_on_its_date_even_if_it_starts_later_or_outlasts_any_life():
+    deferred = payments_to(type=["deferred"], guarantee_end=["2035-01-01"])
+    assert deferred[4] == 0 and deferred[5:10].tolist() == pytest.approx([deferred[5]] * 5)
+    assert deferred[10] < 0.97 * deferred[9]
+    assert payments_to(date_of_birth=["1910-01-01"], guarantee_end=["2045-01-01"]).tolist() == pytest.approx(
+        [5000] * 20
+    )
+
+
+@pytest.mark.parametrize("column", ["date_of_death", "date_of_exit"])
+def test_a_member_who_ends_after_the_valuation_date_is_valued(column):
+    two = {"sex": ["M", "M"], "date_of_birth": ["1965-01-01"] * 2, "pension": [5000, 7000]}
+    assert payments_to(**two, **{column: ["2025-01-02", "2025-01-01"]})[0] == 5000

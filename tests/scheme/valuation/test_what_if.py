@@ -70,6 +70,16 @@ def test_sensitivities_and_the_uk_figure_equal_full_valuations(result):
     assert found["change"].tolist() == pytest.approx(np.divide(list(full.values()), starts) - 1, abs=5e-5)
 
 
+def test_the_sensitivity_to_interest_moves_the_whole_curve(members):
+    low, high = (
+        STATED.load().with_terms(curve=geomort.Curve([1, 20], [rate, rate + 0.01])) for rate in (0.03, 0.035)
+    )
+    moved = geomort.cashflows(members[:5], basis=low).results.sensitivities.query("assumption == 'interest'")
+    assert moved["liability"].iloc[1] == pytest.approx(
+        geomort.cashflows(members[:5], basis=high).results.total
+    )
+
+
 def test_the_matching_shares_of_the_table_give_each_sexs_liability_with_no_postcodes(result):
     scales = result.summary()["rating"]["matching_scale"]
     matched = revalued(result, rated=False, scale=scales)

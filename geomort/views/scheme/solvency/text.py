@@ -145,12 +145,18 @@ def solvency_blocks(result: Solvency) -> list[str | TableView]:
 
 def basis_lines(result: Solvency) -> list[str]:
     """The basis, less its rate of interest, which solvency does not use."""
-    return result.cashflows.basis.with_terms(interest=0.0).describe() if result.cashflows else []
+    if not result.cashflows:
+        return []
+    basis = result.cashflows.basis
+    curve = basis.terms.curve if result.outcome.fund.safe_rate is None else None
+    return basis.with_terms(interest=0.0, curve=curve).describe()
 
 
 def exhaustion_table(result: Solvency) -> Figures:
     table = result.outcome.by_year
-    shown = table[(table.index % (10 if len(table) > 30 else 5) == 0) | (table.index == table.index[-1])]
+    round_years = table.index % (10 if len(table) > 30 else 5) == 0
+    still_paying = table["liability"] > 1e-4 * result.outcome.opening_liability
+    shown = table[(round_years & still_paying) | (table.index == table.index[-1])]
     columns: Columns = {
         "year": ("Year", "d"),
         "exhausted": ("Run out by then", ".1%"),

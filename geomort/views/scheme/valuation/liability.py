@@ -18,7 +18,7 @@ _LABELS = {
     "male": "Men",
     "female": "Women",
     "member": "Members",
-    "spouse": "Their future spouses",
+    "spouse": "Future spouses",
 }
 _PARTS: Columns = {
     "lives": ("Lives", ",.0f"),

@@ -10,6 +10,7 @@ from geomort.geography.deprivation import IMD_CREDIT
 from geomort.geography.link import POSTCODE_CREDIT
 from geomort.pricing.statement.record import BasisRecord
 from geomort.progress import Progress, silent
+from geomort.scheme.members.roles import MONEY_ROLES
 from geomort.scheme.valuation.profile import Profile
 from geomort.tables.files import FilePath
 from geomort.tables.write import write_csv, write_table
@@ -47,7 +48,7 @@ def write_profile(
         "cashflows.csv": result.cashflows,
         "map.html": partial(save_map, atlas),
     }
-    sheets = _sheets(result, report, record, result.members if listed else pd.DataFrame())
+    sheets = _sheets(result, report, record, _typed(result) if listed else pd.DataFrame())
     written = write_results(out, result.summary(), report, sheets, files, record)
     progress("Writing results", 1, 1)
     return written
@@ -103,6 +104,21 @@ def profile_report(result: Profile, atlas: Atlas) -> Report:
         ],
         simulated=result.simulated,
     )
+
+
+def _typed(result: Profile) -> pd.DataFrame:
+    """The members, with money and dates as such where a whole column is written in the one plain way."""
+    members = result.members
+    roles = {column.heading: column.role or "" for column in result.lives.members.reading.columns}
+    typed = {}
+    for heading, cells in members.select_dtypes("str").items():
+        role, filled = roles.get(heading, ""), cells.where(cells != "") if heading in roles else cells
+        if role in MONEY_ROLES and filled.dropna().str.fullmatch(r"\d+(\.\d\d?)?").all():
+            typed[heading] = filled.astype("float64[pyarrow]").astype(float)
+        elif "date" in role or role == "guarantee_end":
+            dates = pd.to_datetime(filled, format="%Y-%m-%d", errors="coerce")
+            typed[heading] = dates if dates.count() == filled.count() else cells
+    return members.assign(**typed)
 
 
 def _sheets(
