@@ -87,8 +87,7 @@ def fit_together(
     fits = []
     for band, first, smoother in zip(bands, firsts, smoothers, strict=True):
         fitted = _completed(band, first, smoother, tuple(neutralise), settings, search_seconds)
-        error = fitted.diagnostics.approximation_error or 0
-        if not error <= TOLERANCE and not fitting.uses_cells(len(band.areas), settings):
+        if not (fitted.diagnostics.approximation_error or 0) <= TOLERANCE:
             fitted = fit_prepared(band, neutralise, replace(fitted.settings, exact=True), progress)
         fits.append(fitted)
         progress("Index and diagnostics", len(fits), len(bands))

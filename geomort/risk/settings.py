@@ -7,9 +7,8 @@ from geomort.errors import InputError
 
 METHODS = ("local-linear", "kernel", "glm", "forest")
 EXACT_UP_TO = 3_000
-CELLS_ABOVE = 60_000
 TOLERANCE = 5e-4
-"""The relative error in risk that 99% of areas stay within, unless there are so many that cells are used."""
+"""The relative error in risk that 99% of areas stay within. A fit that errs by more is done exactly."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -127,14 +127,12 @@ def test_a_fit_whose_shortcuts_err_too_much_is_done_again_exactly(monkeypatch):
     np.testing.assert_allclose(fit().table["f1"], oracles.stage1(AREAS, AREAS, FIXED), rtol=1e-8)
 
 
-def test_cells_stay_near_the_exact_fit_and_report_their_error(monkeypatch):
-    areas = toy_areas(5000).assign(stratum="all")
-    exact = fit(areas, bandwidth=1.5, exact=True)
-    monkeypatch.setattr(stages, "CELLS_ABOVE", 1000)
-    monkeypatch.setattr("geomort.risk.stages.local._CELLS_IN_A_STRATUM", 2000)
-    rough = fit(areas, bandwidth=1.5)
-    error = (rough.table["risk"] / exact.table["risk"] - 1).abs().quantile(0.99)
-    assert 0 < error < 0.005 and rough.diagnostics.approximation_error == pytest.approx(error, rel=0.5)
+def test_stage_2_in_cells_stays_near_the_exact_fit(monkeypatch):
+    areas = toy_areas(2500)
+    exact = fit(areas)
+    monkeypatch.setattr(stages, "EXACT_UP_TO", 1000)
+    monkeypatch.setattr(stages, "_CELLS_ABOVE", 1000)
+    assert 1e-6 < (fit(areas).table["f2"] / exact.table["f2"] - 1).abs().quantile(0.99) < 2e-4
 
 
 def test_bands_fitted_together_equal_each_fitted_alone():

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from geomort.progress import Progress
 from geomort.risk.diagnostics import poisson_deviance
-from geomort.risk.settings import CELLS_ABOVE, EXACT_UP_TO, FitSettings
+from geomort.risk.settings import EXACT_UP_TO, FitSettings
 from geomort.risk.stages import spatial
 from geomort.risk.stages.bandwidth import scan, walk_down
 from geomort.risk.stages.local import LocalRegression, SharedKernels
@@ -20,14 +20,11 @@ from geomort.risk.stages.spatial import SpatialSmoother
 _START, _LIMITS, _STEP = 1.5, (0.05, 30), 1.5
 _SPATIAL_STEP = 1.7
 _CHECKED_AREAS = 1000
+_CELLS_ABOVE = 60_000
 
 
 def is_exact(areas: int, settings: FitSettings) -> bool:
     return settings.exact or areas <= EXACT_UP_TO
-
-
-def uses_cells(areas: int, settings: FitSettings) -> bool:
-    return areas > CELLS_ABOVE and not settings.exact
 
 
 def fit_stage1(
@@ -42,12 +39,8 @@ def fit_stage1(
         from geomort.risk.stages.forest import Forest
 
         return Forest(sample, settings.seed), None
-    areas = len(sample.points)
     model = LocalRegression.prepare(
-        sample,
-        replace(settings, exact=is_exact(areas, settings)),
-        in_cells=uses_cells(areas, settings),
-        kernels=kernels,
+        sample, replace(settings, exact=is_exact(len(sample.points), settings)), kernels
     )
     tried = itertools.count(1)
 
@@ -86,7 +79,7 @@ def fit_stage2(
     def deviance(band: int, bandwidth_km: float) -> float:
         return poisson_deviance(deaths[band], expected[band] * f2_at(bandwidth_km)[:, band])
 
-    accuracy = spatial.IN_CELLS if uses_cells(len(places), settings) else spatial.QUICK
+    accuracy = spatial.IN_CELLS if len(places) > _CELLS_ABOVE else spatial.QUICK
     return [
         replace(
             together,

@@ -15,7 +15,7 @@ _LANDMARKS = 300
 _CANDIDATES = 1500
 _JITTER = 1e-5
 """Keeps the landmarks' own matrix invertible in single precision."""
-_BANDWIDTHS_KEPT = 8
+_ROWS_OF_FEATURES_KEPT = 150_000
 
 
 class LowRank:
@@ -24,7 +24,7 @@ class LowRank:
     def __init__(self, sources: np.ndarray) -> None:
         self.sources = sources
         self._landmarks = _spread_through(sources)
-        self._at = lru_cache(_BANDWIDTHS_KEPT)(self._factorise)
+        self._at = lru_cache(max(1, min(8, _ROWS_OF_FEATURES_KEPT // len(sources))))(self._factorise)
 
     def sums(
         self,

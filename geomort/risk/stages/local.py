@@ -10,18 +10,15 @@ from functools import cached_property
 import numpy as np
 
 from geomort.risk.settings import FitSettings
-from geomort.risk.stages.cells import Cells, split_labels
 from geomort.risk.stages.equations import LocalFits, moments_of
 from geomort.risk.stages.kernels import gaussian_sums, on_every_core
 from geomort.risk.stages.landmarks import LowRank
 from geomort.risk.stages.sample import Estimates, Sample, Targets, by_stratum
 
 WIDENING = 1.25
-_CELLS_IN_A_STRATUM = 5000
-_NEIGHBOURS_TO_TRUST_CELLS = 1000
 _FEWEST_FOR_LANDMARKS = 3500
 """With fewer sources than this it is as quick to use every weight."""
-_ROUGH_MISSED, _MOST_MISSED, _MISSED_TIMES_NOISE = 0.6, 0.07, 1.3e-4
+_ROUGH_MISSED, _MOST_MISSED, _MISSED_TIMES_NOISE = 0.6, 0.1, 1.3e-4
 """How much of its weight the landmarks may miss before an area is summed in full."""
 
 SharedKernels = dict[bytes, LowRank]
@@ -35,24 +32,11 @@ class _Stratum:
     moments: np.ndarray
     noise: float
     """The standard error of the mean ratio. An error in the weights matters in proportion to it."""
-    cells: Cells | None = None
-    low_rank: LowRank | None = None
+    low_rank: LowRank | None
 
     @cached_property
-    def sources(self) -> np.ndarray:
-        """The points that the kernel is evaluated at: the areas, or their cells' centres."""
-        return self.low_rank.sources if self.low_rank else self.points
-
-    @cached_property
-    def values(self) -> np.ndarray:
-        return self.cells.totals(self.moments) if self.cells else self.moments
-
-    @cached_property
-    def single_values(self) -> np.ndarray:
-        return self.values.astype(np.float32)
-
-    def in_full(self) -> "_Stratum":
-        return _Stratum(self.members, self.points, self.moments, self.noise)
+    def single_moments(self) -> np.ndarray:
+        return self.moments.astype(np.float32)
 
     def sums(
         self,
@@ -64,18 +48,17 @@ class _Stratum:
     ) -> np.ndarray:
         """Weighted moments at `points`, less the part that comes from each one's own area.
 
-        With `missed` None every weight is used, in double precision.
+        With `missed` 0 every weight is used, and with None in double precision too.
         """
-        values = np.ascontiguousarray((self.values if missed is None else self.single_values)[:, columns])
-        source = own if own is None or self.cells is None else self.cells.label[own]
-        if np.array_equal(points, self.sources):
-            points = self.sources
+        values = np.ascontiguousarray((self.moments if missed is None else self.single_moments)[:, columns])
+        if np.array_equal(points, self.points):
+            points = self.points
         if missed and self.low_rank and isinstance(width, float):
-            sums = self.low_rank.sums(points, values, width, most_missed=missed, own=source)
+            sums = self.low_rank.sums(points, values, width, most_missed=missed, own=own)
         else:
-            sums = gaussian_sums(points, self.sources, values, width)
+            sums = gaussian_sums(points, self.points, values, width)
         if own is not None:
-            distance = np.square(points - self.sources[source]).sum(axis=1)
+            distance = np.square(points - self.points[own]).sum(axis=1)
             sums -= np.exp(-distance / (2 * width**2))[:, None] * self.moments[own, columns]
         return sums
 
@@ -92,26 +75,18 @@ class LocalRegression:
 
     @classmethod
     def prepare(
-        cls,
-        sample: Sample,
-        settings: FitSettings,
-        *,
-        in_cells: bool = False,
-        kernels: SharedKernels | None = None,
+        cls, sample: Sample, settings: FitSettings, kernels: SharedKernels | None = None
     ) -> "LocalRegression":
         terms = 1 + sample.points.shape[1] * (settings.method == "local-linear")
         kernels = {} if kernels is None else kernels
-        strata = {
-            int(code): _stratum(sample, code, terms, in_cells, kernels) for code in np.unique(sample.strata)
-        }
+        strata = {int(code): _stratum(sample, code, terms, kernels) for code in np.unique(sample.strata)}
         return cls(strata, terms, sample.floor, settings)
 
     def at(self, bandwidth: float, *, rough: bool = False) -> "LocalRegression":
         return replace(self, bandwidth=float(bandwidth), rough=rough)
 
     def exactly(self) -> "LocalRegression":
-        strata = {code: stratum.in_full() for code, stratum in self.strata.items()}
-        return replace(self, strata=strata, settings=replace(self.settings, exact=True))
+        return replace(self, settings=replace(self.settings, exact=True))
 
     def _missed(self, stratum: _Stratum, *, rough: bool) -> float | None:
         if self.settings.exact:
@@ -136,23 +111,17 @@ class LocalRegression:
         enough = np.clip(self.settings.min_neighbours, 0.01, (stratum.moments[:, -1].sum() - 1) / 2)
         widths = np.full(len(points), self.bandwidth)
         sums = stratum.sums(points, own, self.bandwidth, self._missed(stratum, rough=self.rough))
-        # Any shortcut matters most to those with few neighbours, so they are done again.
-        careful = not self.rough
-        trusted = max(enough, _NEIGHBOURS_TO_TRUST_CELLS) if careful and stratum.cells else enough
-        doubted = thin = np.flatnonzero(sums[:, -1] < trusted)
-        areas = stratum.in_full() if careful else stratum
+        widened = thin = np.flatnonzero(sums[:, -1] < enough)
 
         def again(rows: np.ndarray, columns: slice) -> np.ndarray:
-            theirs, missed = None if own is None else own[rows], None if careful else 0.0
-            return areas.sums(points[rows], theirs, widths[rows], missed, columns)
+            theirs = None if own is None else own[rows]
+            return stratum.sums(points[rows], theirs, widths[rows], 0 if self.rough else None, columns)
 
-        if trusted > enough:
-            thin = thin[again(thin, slice(-1, None))[:, 0] < enough]
         while len(thin):
             widths[thin] *= WIDENING
             thin = thin[again(thin, slice(-1, None))[:, 0] < enough]
-        if len(doubted):
-            sums[doubted] = again(doubted, slice(None))
+        if len(widened):
+            sums[widened] = again(widened, slice(None))
         return sums, widths
 
     def _squared_moments(
@@ -186,16 +155,13 @@ class LocalRegression:
         estimates.set_f1(rows, on_every_core(batch, len(rows)), self.floor)
 
 
-def _stratum(sample: Sample, code: int, terms: int, in_cells: bool, kernels: SharedKernels) -> _Stratum:
+def _stratum(sample: Sample, code: int, terms: int, kernels: SharedKernels) -> _Stratum:
     members = sample.members(code)
     points, deaths, expected = sample.points[members], sample.deaths[members], sample.expected[members]
-    noise = np.linalg.norm(deaths - expected * deaths.sum() / expected.sum()) / deaths.sum()
-    stratum = _Stratum(members, points, moments_of(points, deaths, expected, terms), max(float(noise), 1e-9))
-    if in_cells and len(members) > 2 * _CELLS_IN_A_STRATUM:
-        cells = Cells.around(points, split_labels(points, _CELLS_IN_A_STRATUM), expected)
-        return replace(stratum, cells=cells, low_rank=LowRank(cells.centres))
-    if len(members) < _FEWEST_FOR_LANDMARKS:
-        return stratum
-    if (key := points.tobytes()) not in kernels:
-        kernels[key] = LowRank(points)
-    return replace(stratum, low_rank=kernels[key])
+    noise = float(np.linalg.norm(deaths - expected * deaths.sum() / expected.sum()) / deaths.sum())
+    low_rank = None
+    if len(members) >= _FEWEST_FOR_LANDMARKS:
+        key = points.tobytes()
+        low_rank = kernels[key] = kernels.get(key) or LowRank(points)
+        points = low_rank.sources
+    return _Stratum(members, points, moments_of(points, deaths, expected, terms), max(noise, 1e-9), low_rank)

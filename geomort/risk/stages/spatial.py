@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
-from geomort.risk.stages.cells import Cells, grid_labels
 from geomort.risk.stages.kernels import Gaussian, Tile, blocks, kernel_sums
 
 EARTH_RADIUS_KM = 6371.0088
@@ -21,13 +21,15 @@ class Accuracy:
     single_within: float
     """Single precision serves a territory of up to this radius: beyond it, rounding swamps the distances."""
     cell: float | None = None
-    """Areas are merged into cubes of this side."""
+    """The areas that are summed over are merged into cubes of this side."""
+    at_cells: bool = False
+    """Each area takes the sum at its cube's centre."""
 
 
 EXACT = Accuracy(reach=7.5, single_within=0)
 QUICK = Accuracy(reach=5, single_within=150)
-IN_CELLS = replace(QUICK, cell=1 / 16)
-ROUGH = Accuracy(reach=4, single_within=600, cell=1 / 3)
+IN_CELLS = replace(QUICK, cell=1 / 14)
+ROUGH = Accuracy(reach=4, single_within=600, cell=1 / 3, at_cells=True)
 
 
 def on_sphere(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
@@ -119,15 +121,24 @@ class SpatialSmoother:
         return (sums[:, 0] + self.prior_deaths) / (sums[:, 1] + self.prior_deaths)
 
     def _sums(self, targets: np.ndarray | None) -> np.ndarray:
-        sources, values, label = self.places[self.order], self.counts[self.order], slice(None)
+        order = self.order if targets is None else compact_order(targets)
+        sources, values = self.places[self.order], self.counts[self.order]
+        here, spread = sources if targets is None else targets[order], np.arange(len(order))
         if self.accuracy.cell:
             size = max(self.bandwidth_km * self.accuracy.cell, _SMALLEST_CELL_KM)
-            cells = Cells.around(sources, grid_labels(sources, size), values[:, -1])
-            sources, values, label = cells.centres, cells.totals(values), cells.label
-        if targets is not None:
-            order, sums = compact_order(targets), np.empty((len(targets), values.shape[1]))
-            sums[order] = _nearby_sums(targets[order], sources, values, self.bandwidth_km, self.accuracy)
-            return sums
-        sums = np.empty(self.counts.shape)
-        sums[self.order] = _nearby_sums(sources, sources, values, self.bandwidth_km, self.accuracy)[label]
-        return (sums - self.counts).clip(0)
+            cell, sources, values = _merged(sources, values, size)
+            if self.accuracy.at_cells and targets is None:
+                here, spread = sources, cell
+        sums = np.empty((len(order), values.shape[1]))
+        sums[order] = _nearby_sums(here, sources, values, self.bandwidth_km, self.accuracy)[spread]
+        return (sums - self.counts).clip(0) if targets is None else sums
+
+
+def _merged(points: np.ndarray, values: np.ndarray, size: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each point's cube in a grid, and the cubes' centres and totals, in the order of their first points."""
+    steps = np.floor((points - points.min(axis=0)) / size).astype(np.int64)
+    cell = pd.factorize(np.ravel_multi_index(steps.T, steps.max(axis=0) + 1))[0]
+    weights = values[:, -1] + 1e-12
+    centres = np.column_stack([np.bincount(cell, axis * weights) for axis in points.T])
+    totals = np.column_stack([np.bincount(cell, column) for column in values.T])
+    return cell, centres / np.bincount(cell, weights)[:, None], totals
