@@ -14,19 +14,23 @@ import typer
 
 from geomort import __version__
 from geomort.cli.console import note
+from geomort.cli.help import Command, Group
 from geomort.errors import GeomortWarning, InputError
 from geomort.tables.output import protecting_inputs
 
 COMMANDS = {
-    "Neighbourhoods": ["demo", "fit", "map", "league", "link"],
+    "Start here": ["demo", "serve"],
+    "Neighbourhoods": ["fit", "map", "league", "link"],
     "Pricing": ["lookup", "pricing-table"],
     "Schemes": ["check", "profile", "experience", "cashflows", "solvency"],
     "National mortality and population": ["project", "cohorts", "forecast", "pension-age", "population"],
 }
 DATA_COMMANDS = ["add", "fetch", "list"]
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-data_app = typer.Typer(no_args_is_help=True, help="Add, download and list official data in the local store.")
+app = typer.Typer(cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+data_app = typer.Typer(
+    cls=Group, no_args_is_help=True, help="Add, download and list official data in the local store."
+)
 
 
 def _print_version(wanted: bool) -> None:
@@ -41,7 +45,7 @@ def _geomort(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Neighbourhood mortality for England: maps, pricing lookups and pension scheme analysis."""
+    """Neighbourhood mortality for the UK: maps, pricing lookups and pension scheme analysis."""
 
 
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -66,10 +70,12 @@ def _register() -> None:
         for name in commands:
             function = name.replace("-", "_")
             module = importlib.import_module(f"geomort.cli.{function}")
-            app.command(name, rich_help_panel=panel)(_guarded(getattr(module, f"{function}_command")))
+            app.command(name, cls=Command, rich_help_panel=panel)(
+                _guarded(getattr(module, f"{function}_command"))
+            )
     data = importlib.import_module("geomort.cli.data")
     for name in DATA_COMMANDS:
-        data_app.command(name)(_guarded(getattr(data, f"{name}_command")))
+        data_app.command(name, cls=Command)(_guarded(getattr(data, f"{name}_command")))
     app.add_typer(data_app, name="data", rich_help_panel="Data")
 
 

@@ -1,0 +1,71 @@
+"""Rate one postcode. This runs in the server itself, which keeps the tables in memory, to be quick."""
+
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, replace
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from geomort.app.mistakes import FieldError, blaming
+from geomort.app.tasks.request import Request
+from geomort.errors import InputError
+from geomort.pricing.basis import PricingBasis, pricing_basis
+from geomort.pricing.quotes import lookup
+from geomort.pricing.statement import values
+from geomort.tables.text import parse_sex
+from geomort.views.maps.locator import locator_svg
+from geomort.views.pricing.quotes_text import basis_lines, explanations
+from geomort.views.report import Headline
+
+_USUAL_AGE = 65
+
+
+class Lookups:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+
+    @cached_property
+    def _basis(self) -> PricingBasis:
+        return pricing_basis()
+
+    def warm_up(self) -> None:
+        with suppress(InputError):  # A damaged store is reported when the user first asks.
+            self.answer({"postcode": "SW1A 1AA"})
+
+    def answer(self, form: Mapping[str, Any]) -> dict[str, Any]:
+        request = Request(form, {})
+        postcode, age = request.parsed("postcode", values.text), request.parsed("age", values.whole)
+        age, sex = _USUAL_AGE if age is None else age, request.parsed("sex", parse_sex) or "male"
+        if not postcode:
+            raise FieldError("Type a postcode, such as LS1 4AP.", "postcode")
+        with self._lock:
+            basis = replace(self._basis, valuation_date=date.today())
+            with blaming("age"):
+                stated = basis_lines(basis, age, sex)
+            quotes = lookup(postcode, age=age, sex=sex, basis=basis)
+            quote, explained = quotes.iloc[0], explanations(quotes, basis)
+            if pd.isna(quote["index"]):
+                raise FieldError(explained[0], "postcode")
+            drawn = locator_svg(quote["area"], basis.ratings.index) if pd.notna(quote["area"]) else None
+        return {
+            "title": f"{postcode.upper()}, for a {'man' if sex == 'male' else 'woman'} aged {age}",
+            "headlines": [asdict(headline) for headline in _headlines(quote)],
+            "explanation": explained,
+            "basis": stated,
+            "map": drawn,
+        }
+
+
+def _headlines(quote: pd.Series) -> list[Headline]:
+    return [
+        Headline(f"{quote['index']:.0%}", "of England's average mortality"),
+        *[Headline(f"{quote['centile']}", "its centile, where 1 has the highest mortality")]
+        * pd.notna(quote["centile"]),
+        Headline(f"{quote['life_expectancy']:.1f}", "more years of life, at today's death rates"),
+        Headline(f"£{quote['annuity']:.3f}", "buys £1 a year for life"),
+        Headline(f"£{quote['annuity_uk']:.3f}", "if death rates keep falling"),
+    ]

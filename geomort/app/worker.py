@@ -1,0 +1,62 @@
+"""A process that does jobs one at a time: an order in as a line of JSON, and the job's states out."""
+
+import json
+import os
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import chdir, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+from geomort.app.mistakes import described
+from geomort.app.tasks import basis, maps, members, studies
+from geomort.app.tasks.request import Request
+from geomort.errors import GeomortWarning
+from geomort.sources.store import Store
+from geomort.tables.output import to_json
+
+TASKS: dict[str, Callable[[Request], dict[str, Any]]] = {
+    "simulate": members.simulate,
+    "read": members.read,
+    "basis": basis.form_from_file,
+    "profile": studies.run_profile,
+    "experience": studies.run_experience,
+    "solvency": studies.run_solvency,
+    "choices": maps.choices,
+    "map": maps.draw,
+}
+
+
+def carry_out(order: Mapping[str, Any], tell: Callable[[dict[str, Any]], None]) -> None:
+    def progress(task: str, done: float, total: float) -> None:
+        tell({"status": "running", "task": task, "share": done / total if total else None})
+
+    with chdir(order["folder"]), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", GeomortWarning)
+        try:
+            request = Request(
+                order["values"], {role: Path(name) for role, name in order["files"].items()}, progress
+            )
+            state = {"status": "done", "result": TASKS[order["task"]](request)}
+        except Exception as error:
+            state = {"status": "failed", "error": described(error)}
+    said = [str(warning.message) for warning in caught if issubclass(warning.category, GeomortWarning)]
+    tell(state | {"warnings": list(dict.fromkeys(said))})
+
+
+def main() -> None:
+    # Jobs change the working folder, so a store that was named by a relative path is pinned first.
+    os.environ["GEOMORT_DATA"] = str(Store().folder.resolve())
+    replies = sys.stdout
+
+    def tell(state: dict[str, Any]) -> None:
+        print(json.dumps(json.loads(to_json(state))), file=replies, flush=True)
+
+    with redirect_stdout(sys.stderr):
+        for line in sys.stdin:
+            carry_out(json.loads(line), tell)
+
+
+if __name__ == "__main__":
+    main()
