@@ -1,4 +1,4 @@
-"""Neighbourhood mortality for England: maps, pricing lookups and pension scheme analysis.
+"""Neighbourhood mortality for the UK: maps, pricing lookups and pension scheme analysis.
 
 The names in `__all__` are the public API. Each loads on first use, so that importing geomort is instant.
 """

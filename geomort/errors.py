@@ -5,11 +5,25 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A mistake in what the user gave. The message names the cause and the remedy."""
+    """A mistake in what the user gave. The message names the cause and the remedy.
+
+    A flag that it advises, such as --allow-rejects, is the argument of the same name, `allow_rejects`.
+
+    Example:
+        >>> geomort.FitSettings(method="magic")
+        Traceback (most recent call last):
+        geomort.errors.InputError: There is no method 'magic'. Choose from local-linear, kernel, glm, forest.
+    """
 
 
 class GeomortWarning(UserWarning):
-    """Something the user should know about a result that is still sound."""
+    """Something the user should know about a result that is still sound.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings(action="error", category=geomort.GeomortWarning):
+        ...     quotes = geomort.lookup("FY1 1AD")  # Any warning would now stop the program.
+    """
 
 
 def warn(message: str) -> None:

@@ -7,7 +7,6 @@ import typer
 
 from geomort.cli import options
 from geomort.cli.console import progress_bars, results_folder, show
-from geomort.cli.fit import write_fit
 
 
 def demo_command(
@@ -20,12 +19,14 @@ def demo_command(
     """Simulate deaths in England's 32,844 LSOAs, fit and map them, and write sample files to try."""
     from geomort.synthetic.areas import simulate_areas
     from geomort.synthetic.rates import simulate_rates
+    from geomort.synthetic.samples import published_table, untidy_extract
     from geomort.synthetic.scheme import simulate_scheme
     from geomort.tables.write import write_table
     from geomort.views.maps.output import save_map
     from geomort.views.maps.sources import load_atlas
     from geomort.views.model.demo_text import next_steps, recovery_blocks
-    from geomort.views.model.fit_report import conclusion, fit_report
+    from geomort.views.model.fit_report import conclusion
+    from geomort.views.model.output import FitOutput
     from geomort.views.report import Section
 
     with progress_bars() as progress:
@@ -33,14 +34,17 @@ def demo_command(
         run = simulated.fit(progress)
     recovery = simulated.recovery(run.fitted.table)
     summary, blocks = run.summary() | {"recovery": recovery}, recovery_blocks(recovery)
+    output = FitOutput(run)
     with results_folder(
-        out, summary, fit_report(run, Section("How well the truth was recovered", blocks))
+        out, summary, output.report(Section("How well the truth was recovered", blocks))
     ) as folder:
-        write_fit(run, folder)
+        output.write_tables(folder)
         save_map(load_atlas(run.index), folder / "map.html")
         write_table(
             run.scope.labelled(simulated.areas.round(5).reset_index()), folder / "simulated_areas.csv"
         )
         write_table(simulate_scheme(seed=seed), folder / "simulated_members.csv")
+        write_table(untidy_extract(seed), folder / "simulated_extract.csv")
+        write_table(published_table(simulated.areas, seed), folder / "simulated_ratios.csv")
         write_table(simulate_rates(seed=seed), folder / "simulated_rates.csv")
     show(summary, *conclusion(run), *blocks, *next_steps(out), as_json=as_json)

@@ -113,29 +113,14 @@ def fit_command(
         _finish_several(runs, out, as_json)
 
 
-def write_fit(run: "FitRun", folder: Path) -> None:
-    """The stored model and the tables of risks."""
-    from geomort.risk.stored import save_fit
-    from geomort.tables.write import write_table
-
-    save_fit(run.fitted, folder, predicted=run.predicted, basis=run.scope)
-    for name, table in (("risk.csv", run.fitted.table), ("predicted.csv", run.predicted)):
-        if table is not None:
-            write_table(run.scope.labelled(table.reset_index()), folder / name)
-
-
 def _finish_one(run: "FitRun", out: Path | None, as_json: bool) -> None:
-    from geomort.views.model.fit_report import (
-        conclusion,
-        deviance_table,
-        fit_notes,
-        fit_report,
-        region_tables,
-    )
+    from geomort.views.model.fit_report import conclusion, deviance_table, fit_notes, region_tables
+    from geomort.views.model.output import FitOutput
 
     if out:
-        with results_folder(out, run.summary(), fit_report(run)) as folder:
-            write_fit(run, folder)
+        output = FitOutput(run)
+        with results_folder(out, run.summary(), output.report()) as folder:
+            output.write_tables(folder)
         if run.predicted is None and (out / "predicted.csv").exists():
             warn(f"{out / 'predicted.csv'} is from an earlier fit, not this one.")
     tables = [deviance_table(run.fitted), *region_tables(run.fitted)]
@@ -145,9 +130,8 @@ def _finish_one(run: "FitRun", out: Path | None, as_json: bool) -> None:
 def _finish_several(runs: Sequence["FitRun"], out: Path | None, as_json: bool) -> None:
     from geomort.risk.index import fit_folders
     from geomort.risk.runs import compare_periods
-    from geomort.tables.output import write_json, write_text
     from geomort.views.model.bands_report import bands_report, conclusion, tables
-    from geomort.views.model.fit_report import fit_report
+    from geomort.views.model.output import FitOutput
 
     summary = {
         "fits": {run.name: run.summary() for run in runs},
@@ -158,7 +142,5 @@ def _finish_several(runs: Sequence["FitRun"], out: Path | None, as_json: bool) -
             raise InputError(f"{out} holds a single fit, which would hide these. Choose another folder.")
         with results_folder(out, summary, bands_report(runs)) as folder:
             for run in runs:
-                write_fit(run, folder / run.name)
-                write_json(run.summary(), folder / run.name / "summary.json")
-                write_text(fit_report(run).to_html(), folder / run.name / "report.html")
+                FitOutput(run).write_all(folder / run.name)
     show(summary, *conclusion(runs), *tables(runs), as_json=as_json)

@@ -64,7 +64,22 @@ def log_error(estimate: pd.Series, truth: pd.Series) -> float:
 def simulate_areas(
     *, seed: int = 0, count: int | None = None, mean_deaths: float = 40, unexplained_sd: float = 0.05
 ) -> SimulatedAreas:
-    """All 32,844 LSOAs, or `count` areas: a sample of them, or if there are too few, copies nearby."""
+    """Simulate covariates and deaths on England's LSOAs, from risks that are known.
+
+    Args:
+        seed: For the random numbers. By default 0.
+        count: How many areas: a sample of the LSOAs, or copies nearby if there are too few. By default, all
+            32,844.
+        mean_deaths: The deaths that an area expects, on average. By default 40.
+        unexplained_sd: The deviation of the log risks that no covariate explains. By default 0.05.
+
+    Returns:
+        The `areas`, ready for `fit`, and the `truth` about each.
+
+    Example:
+        >>> geomort.simulate_areas(count=300).truth.columns.tolist()
+        ['f1', 'f2', 'risk', 'index', 'own_risk']
+    """
     random = np.random.default_rng(seed)
     areas = _places(random, count)
     size, places = len(areas), on_sphere(areas["latitude"].to_numpy(), areas["longitude"].to_numpy())

@@ -28,7 +28,7 @@ def next_steps(out: Path) -> list[str]:
     return [
         f"Open {out / 'map.html'} and {out / 'report.html'}. Then try the real index:",
         '  geomort lookup "SW1A 1AA" --age 65 --sex male',
-        "  geomort map --out england.html",
+        "  geomort map --out uk.html",
         f"  geomort profile {out / 'simulated_members.csv'} --out {out / 'profile'}",
-        f"  geomort experience {out / 'simulated_members.csv'} --out {out / 'experience'}",
+        "  geomort serve",
     ]

@@ -3,15 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from geomort.errors import counted
+from geomort.errors import InputError, counted
+from geomort.pricing.league import League
 from geomort.risk.fitted import RiskFit
 from geomort.risk.runs import FitRun
-from geomort.sources.areas.vintage import area_level
 from geomort.sources.store import Store
 from geomort.views.charts import BLUE, RED, drawing, finish, percent
 from geomort.views.exhibits import Chart, TableView, table_view
 from geomort.views.maps.index_layers import index_atlas
 from geomort.views.maps.known_layers import KNOWN_LAYERS
+from geomort.views.maps.league_report import league_section
 from geomort.views.maps.picture import map_chart, point_chart
 from geomort.views.report import Headline, Report, Section
 
@@ -95,7 +96,7 @@ def fit_notes(fitted: RiskFit) -> str:
     return " ".join(sentences)
 
 
-def fit_report(run: FitRun, *more: Section) -> Report:
+def fit_report(run: FitRun, league: League, *more: Section) -> Report:
     fitted, checks = run.fitted, run.fitted.diagnostics
     maps, credits = _maps(run)
     neutral = f", with {' and '.join(fitted.neutralise)} at the mean" if fitted.neutralise else ""
@@ -115,6 +116,7 @@ def fit_report(run: FitRun, *more: Section) -> Report:
         sections=[
             *more,
             Section("Maps", maps),
+            league_section(league),
             Section("Actual against expected, by region", region_tables(fitted)),
             Section("Characteristics against location", [_distributions(run.index.table)]),
             Section("What each covariate does", _covariates(fitted)),
@@ -133,22 +135,21 @@ def fit_report(run: FitRun, *more: Section) -> Report:
 
 
 def _maps(run: FitRun) -> tuple[list[Chart], list[str]]:
-    """On England's boundaries where they are known, and otherwise as points."""
-    store, index = Store(), run.index
-    level = area_level(index.table.index.to_series(), source="The fit")
-    if level is None or (level.endswith("21") and not store.entry("boundaries_lsoa21")):
+    """On the areas' boundaries where they are known, and otherwise as points."""
+    try:
+        atlas = index_atlas([run.index], Store())
+    except InputError:
         points = run.fitted.table.join(run.fitted.areas[["latitude", "longitude"]])
         return [
             point_chart(
                 points, [KNOWN_LAYERS["index"], KNOWN_LAYERS["f2"]], "The index, and location's part."
             )
         ], []
-    atlas = index_atlas([index], store)
     charts = [
         map_chart(atlas, ["index"], "The index. Cities' areas are small: geomort map lets you zoom in."),
         map_chart(atlas, ["f1", "f2"], "The two factors. The location factor's bands are much narrower."),
     ]
-    return charts, list(atlas.credits[-1:])
+    return charts, list(atlas.credits[len(run.scope.notes) :])
 
 
 def _distributions(table: pd.DataFrame) -> Chart:
