@@ -78,7 +78,7 @@ class Cost:
 def python_cost(*arguments: object) -> Cost:
     """Wall time and peak memory of a new Python process, start-up included."""
     command = [sys.executable, "-c", _GO_BETWEEN, sys.executable, *map(str, arguments)]
-    finished = subprocess.run(command, capture_output=True, text=True, cwd=ROOT)
+    finished = subprocess.run(command, capture_output=True, encoding="utf-8", cwd=ROOT)
     if finished.returncode:
         sys.exit(finished.stderr)
     elapsed, peak = map(float, finished.stdout.split())

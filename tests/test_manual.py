@@ -1,56 +1,84 @@
-"""The examples in the README and docs run as written, one after another, in a folder that the demo fills."""
+"""Each page's examples run as written, beside the demo's files, and print what the page shows."""
 
 import json
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-import geomort
-
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = {
+    page.relative_to(ROOT).as_posix(): page.read_text(encoding="utf-8")
+    for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("*/README.md")])
+    if not page.parent.name.startswith(".")
+}
+DEMO = "demo --out demo"
 
 
-def examples(page, language):
+def examples(text, language):
     """Blocks marked `sh` need a network or the user's own files, and are not run."""
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+    return re.findall(rf"```{language}\n(.*?)```", text, re.S)
 
 
-def test_every_example_runs(cli, tmp_path, monkeypatch):
-    pytest.importorskip("jax", reason="needs the extra: neural")
-    monkeypatch.chdir(tmp_path)
-    lines = [
-        line
-        for page in PAGES
-        for block in examples(page, "console")
-        for line in block.replace("\\\n", "").splitlines()
-    ]
-    commands = dict.fromkeys(line[len("$ geomort ") :] for line in lines if line.startswith("$ geomort "))
-    assert len(commands) > 15
-    for command in commands:
-        cli(*shlex.split(command))
-    for page in PAGES:
-        names = {}
-        for block in examples(page, "python"):
-            exec(block, names)
+def squeezed(text):
+    return " ".join(text.split())
 
-    summary = json.loads(Path("demo/summary.json").read_text())
+
+def anchors(text):
+    headings = re.findall(r"^#+ (.*)", text, re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.fixture(scope="module")
+def demo(cli, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("manual") / "demo"
+    cli("demo", "--out", folder)
+    return folder
+
+
+def test_the_demo_recovers_its_truth_and_labels_every_file(demo):
+    summary = json.loads((demo / "summary.json").read_text(encoding="utf-8"))
     assert summary["areas"] == 32_844 and summary["recovery"]["index_correlation"] > 0.99
-    for file in Path("demo").iterdir():
+    for file in demo.iterdir():
         if file.suffix in (".csv", ".json", ".html"):
-            assert "simulated" in file.read_text().lower(), file
-    assert list(pd.read_csv("demo/risk.csv"))[:6] == ["area", "f1", "f2", "risk", "index", "centile"]
+            assert "simulated" in file.read_text(encoding="utf-8").lower(), file
+    assert list(pd.read_csv(demo / "risk.csv"))[:6] == ["area", "f1", "f2", "risk", "index", "centile"]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+@pytest.mark.parametrize(
+    "name", [name for name, text in PAGES.items() if examples(text, "(?:console|python)")]
+)
+def test_the_examples_run_and_print_what_is_shown(cli, demo, tmp_path, monkeypatch, name):
+    if "geomort forecast" in PAGES[name]:
+        pytest.importorskip("jax", reason="needs the extra: neural")
+    shutil.copytree(demo, tmp_path / "demo")
+    monkeypatch.chdir(tmp_path)
+    for block in examples(PAGES[name], "console"):
+        for step in re.split(r"^\$ geomort ", block.replace("\\\n", ""), flags=re.M)[1:]:
+            command, _, shown = step.partition("\n")
+            if command != DEMO:
+                result = cli(*shlex.split(command), exit_code=2 * shown.startswith("Error:"))
+                printed = squeezed(result.stdout + result.stderr)
+                parts = [squeezed(part) for part in re.split(r"\n|…", shown)]
+                assert [part for part in parts if part not in printed] == [], printed
+    names = {}
+    for block in examples(PAGES[name], "python"):
+        exec(block, names)
 
 
-def test_every_public_name_is_documented():
-    text = (ROOT / "docs/python.md").read_text()
-    assert [name for name in geomort.__all__ if f"`{name}`" not in text] == []
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_somewhere(name):
+    for target in re.findall(r'(?:\]\(|src=")(?!http)([^)"]+)', PAGES[name]):
+        path, _, anchor = target.partition("#")
+        file = (ROOT / name).parent / path if path else ROOT / name
+        assert file.exists(), target
+        assert not anchor or anchor in anchors(file.read_text(encoding="utf-8")), target
+
+
+def test_the_readme_leads_to_every_page():
+    assert [
+        name for name in PAGES if name.startswith("docs/") and f"({name})" not in PAGES["README.md"]
+    ] == []

@@ -68,3 +68,9 @@ def test_help_loads_no_pandas():
         "app(['--help'], standalone_mode=False); sys.exit('pandas' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def test_the_program_in_the_released_manual_runs_unchanged():
+    names = {}
+    exec((PINNED.parent / "fixtures" / "released_program.txt").read_text(encoding="utf-8"), names)
+    assert names["quotes"]["annuity"].is_monotonic_decreasing and len(names["fitted"].table) == 3000

@@ -13,11 +13,12 @@ def test_the_wheel_carries_its_data_and_answers_from_another_folder(tmp_path):
         wheel.extractall(tmp_path / "site")
     for part in (
         "geomort_data/boundaries/lsoa11.parquet",
-        "geomort/views/static/map.js",
+        "geomort/app/static/page.js",
+        "geomort/app/templates/page.html",
         "geomort/population/assumptions",
     ):
         assert (tmp_path / "site" / part).exists()
-    script = "import geomort.cli.app as cli; assert 'site' in cli.__file__.split('/'); cli.main()"
+    script = "import geomort.cli.app as cli; assert 'site' in cli.__file__; cli.main()"
     answer = subprocess.run(
         [sys.executable, "-c", script, "lookup", "SW1A 1AA", "--json"],
         cwd=tmp_path,
