@@ -104,7 +104,8 @@ def league_tables(
     if not (0 <= age < OLDEST_AGE and age == int(age)):
         raise InputError(f"The age must be a whole number from 0 to {OLDEST_AGE - 1}, not {age}.")
     if isinstance(model, RiskFit):
-        model, areas = model.to_index(), model.areas if areas is None else areas
+        areas = model.areas if areas is None else areas
+        model = model.to_index()
     if model is None:
         basis = basis or pricing_basis()
         index = basis.ratings.index

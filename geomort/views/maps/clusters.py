@@ -19,12 +19,7 @@ def with_hotspots(atlas: Atlas, tested: Layer) -> Atlas:
     places = pd.DataFrame({"latitude": inside.y, "longitude": inside.x})
     if "hotspot" in atlas.table:
         raise InputError("The table already has a column called hotspot. Leave it out with --ignore.")
-    tables = {
-        label: table.assign(
-            hotspot=find_hotspots(places.assign(value=table[tested.column]), "value")["hotspot"]
-        )
-        for label, table in atlas.tables.items()
-    }
+    tables = {label: _with_kinds(table, tested.column, places) for label, table in atlas.tables.items()}
     about = (
         f"{tested.title}: a hot spot is high among high neighbours, and a high outlier among low ones. "
         f"False discovery rate {FALSE_DISCOVERY_RATE:.0%}."
@@ -37,3 +32,10 @@ def with_hotspots(atlas: Atlas, tested: Layer) -> Atlas:
         f"at a false discovery rate of {FALSE_DISCOVERY_RATE:.0%}."
     )
     return found.remarking(remark, hotspots=counts.to_dict())
+
+
+def _with_kinds(table: pd.DataFrame, column: str, places: pd.DataFrame) -> pd.DataFrame:
+    """An area whose value is suppressed stays so."""
+    kinds = find_hotspots(places.assign(value=table[column]), "value")["hotspot"]
+    suppressed = table.get(f"{column}_suppressed")
+    return table.assign(hotspot=kinds, **({} if suppressed is None else {"hotspot_suppressed": suppressed}))

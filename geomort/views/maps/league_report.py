@@ -124,7 +124,11 @@ def league_method(league: League) -> list[str]:
 
 def league_section(league: League) -> Section:
     """For a fit's report."""
-    blocks = [*slope_sentences(league), *league_views(league).values(), " ".join(league_method(league))]
+    blocks: list[str | TableView] = [
+        *slope_sentences(league),
+        *league_views(league).values(),
+        " ".join(league_method(league)),
+    ]
     return Section("League tables", blocks)
 
 

@@ -15,7 +15,7 @@ from geomort.risk.index import AreaIndex, load_index
 from geomort.views.maps.scales import NO_DATA_COLOUR, RATIO
 
 _WIDTH, _HEIGHT, _KEY_HEIGHT = 360, 260, 34
-_LEAST_METRES = 3000
+_LEAST_METRES, _WIDTHS_OF_THE_AREA = 6500, 3.5
 _INK = "#1d2733"
 
 
@@ -25,7 +25,9 @@ def locator_svg(area: str, index: AreaIndex | None = None) -> str:
     if area not in shapes.index:
         raise InputError(f"{area!r} is not the code of a neighbourhood, so it cannot be drawn.")
     lowest, highest = np.reshape(shapes[area].bounds, (2, 2))
-    metres_a_pixel = max(_LEAST_METRES / _WIDTH, *(2.5 * (highest - lowest) / [_WIDTH, _HEIGHT]))
+    metres_a_pixel = max(
+        _LEAST_METRES / _WIDTH, *(_WIDTHS_OF_THE_AREA * (highest - lowest) / [_WIDTH, _HEIGHT])
+    )
     half = metres_a_pixel * np.array([_WIDTH, _HEIGHT]) / 2
     (west, south), (east, north) = (lowest + highest) / 2 - half, (lowest + highest) / 2 + half
     near = shapes.iloc[shapes.sindex.query(shapely.box(west, south, east, north), predicate="intersects")]
@@ -39,7 +41,7 @@ def locator_svg(area: str, index: AreaIndex | None = None) -> str:
     label = escape(f"Map of {places.at[area, 'name']}, outlined, among its neighbours")
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT + _KEY_HEIGHT}" role="img" '
-        f'aria-label="{label}" font-size="10" fill="{_INK}">'
+        f'aria-label="{label}" font-family="system-ui, sans-serif" font-size="10" fill="{_INK}">'
         f'<svg width="{_WIDTH}" height="{_HEIGHT}" fill-rule="evenodd" stroke-linejoin="round">'
         f'<rect width="{_WIDTH}" height="{_HEIGHT}" fill="#e9edf1"/>'
         f'<g stroke="{_INK}" stroke-opacity=".25" stroke-width=".5">{shaded}</g>'
@@ -75,7 +77,7 @@ def _key() -> str:
         for number, colour in enumerate(RATIO.colours)
     ]
     ticks = [
-        f'<text x="{step * number}" y="{top + 22}" text-anchor="middle" font-size="9">{value:.0%}</text>'
+        f'<text x="{step * number}" y="{top + 22}" text-anchor="middle" font-size="8.5">{value:.0%}</text>'
         for number, value in enumerate(RATIO.breaks or [], start=1)
     ]
     return "".join(swatches + ticks)

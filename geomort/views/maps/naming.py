@@ -3,12 +3,19 @@
 import re
 from collections.abc import Sequence
 
+import pandas as pd
+
 from geomort.errors import InputError, listing
 
 
 def words(text: object) -> list[str]:
     """In lower case. A sign that changes a label's meaning, as in "<75" and "75+", counts as a word."""
     return re.findall(r"[^\W_]+|[<>+%]", str(text).casefold().replace("&", " and "))
+
+
+def one_spelling(labels: pd.Series) -> pd.Series:
+    """Labels that differ only in letter case or a final full stop take the spelling that comes first."""
+    return labels.groupby(labels.str.casefold().str.removesuffix("."), dropna=False).transform("first")
 
 
 def choose(name: str, known: Sequence[str], kind: str) -> str:

@@ -121,7 +121,7 @@ def _legend(
         for colour, label in zip(layer.scale.colours, layer.scale.labels, strict=True)
     ][:: -1 if layer.scale.highest_first else 1]
     if SUPPRESSED in classes:
-        hatched = {"facecolor": "white", "edgecolor": HATCH_COLOUR, "hatch": "//////"}
+        hatched: dict[str, Any] = {"facecolor": "white", "edgecolor": HATCH_COLOUR, "hatch": "//////"}
         entries.append(Patch(**hatched, linewidth=0.3, label="Suppressed"))
     if NO_DATA in classes:
         entries.append(Patch(facecolor=NO_DATA_COLOUR, edgecolor=GREY, linewidth=0.3, label=no_data))

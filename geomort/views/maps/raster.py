@@ -76,8 +76,7 @@ class Raster:
         fills = _packed([*colours, "white", NO_DATA_COLOUR])[classes]
         samples = np.append(fills, _packed([_EDGE_COLOUR, _BORDER_COLOUR, "white"]))[self.areas]
         if (suppressed := classes == SUPPRESSED).any():
-            down, across = np.indices(self.areas.shape, sparse=True)
-            stripes = (down + across) % _HATCH_SAMPLES < _HATCH_SAMPLES // 3
+            stripes = np.add.outer(*map(np.arange, self.areas.shape)) % _HATCH_SAMPLES < _HATCH_SAMPLES // 3
             samples[np.append(suppressed, [False] * 3)[self.areas] & stripes] = _packed([HATCH_COLOUR])[0]
         image = Image.frombuffer("RGBX", samples.shape[::-1], samples, "raw", "RGBX", 0, 1)
         return np.asarray(image.reduce(_FINENESS).convert("RGBA"))

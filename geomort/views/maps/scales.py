@@ -1,6 +1,7 @@
 """How values become colours, in Brewer's and Tol's palettes, which suit colour-blind readers."""
 
 import itertools
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -134,6 +135,13 @@ def scale_for(values: pd.Series) -> Scale:
     above_least = known[known > distinct[0]] if known.quantile(1 / _CLASSES) == distinct[0] else known
     breaks = _round_breaks(above_least.quantile(np.arange(1, _CLASSES) / _CLASSES))
     return _banded(breaks, _spread(_SEQUENTIAL, len(breaks) + 1))
+
+
+def percent_scale(fractions: pd.Series) -> Scale:
+    """For a column that was written in per cent."""
+    scale = scale_for((100 * fractions).round(9))
+    labels = [re.sub(r"(?<=\d)(?= |$)", "%", label) for label in scale.labels]
+    return Scale(scale.colours, labels, [each / 100 for each in scale.breaks or []], percent=True)
 
 
 def scale_about(values: pd.Series) -> Scale:

@@ -43,7 +43,13 @@ class Geography:
     def is_total(self, keys: pd.Series) -> pd.Series:
         """Where a key with no shape is a total, or a place of another kind, and so is not a mistake."""
         total = keys.str.fullmatch(_TOTAL) | keys.isin(_EVERY_NATION)
-        return total | is_known_place(keys) if self.level else total
+        if not self.level:
+            return total
+        known = is_known_place(keys)
+        if self.level.startswith("district"):
+            # A district of another year is no total: its figures are missing from the map.
+            known &= ~keys.isin(list(filter(_is_district, keys[known].unique())))
+        return total | known
 
     def atlas(self, tables: Mapping[str, pd.DataFrame], layers: Sequence[Layer], title: str) -> Atlas:
         """A map of some tables, each indexed by the shapes' codes."""
@@ -56,10 +62,16 @@ class Geography:
         return atlas
 
 
+def _is_district(key: str) -> bool:
+    level = detect_grouping(alone := pd.Series([key])) or ""
+    return level.startswith("district") and grouping(level).codes(alone).notna().item()
+
+
 def find_geography(keys: pd.DataFrame, store: Store, source: str) -> tuple[Geography, str, pd.Series]:
     """The boundaries for the column that names the smallest areas; that column; and each row's code."""
     worded = [name for name, cells in keys.items() if cells.dropna().head(50).str.contains(r"[^\W\d]").any()]
     keys = keys[keys[worded].nunique().sort_values(ascending=False, kind="stable").index] if worded else keys
+    keys = keys.apply(_without_nomis_labels) if worded else keys
     if not (found := _small_areas(keys, store, source) or _larger_areas(keys)):
         column = keys.columns[0]
         raise InputError(
@@ -70,6 +82,13 @@ def find_geography(keys: pd.DataFrame, store: Store, source: str) -> tuple[Geogr
     level, column, codes = found
     nations = [nation.name for nation in NATIONS if nation.holds(codes).any()]
     return uk_geography(level, store, nations), column, codes.fillna(keys[column])
+
+
+def _without_nomis_labels(keys: pd.Series) -> pd.Series:
+    """Nomis's pages write an area as "E01000001 : City of London 001A" or as "lad2023:Leeds"."""
+    if not keys.dropna().head(1).str.contains(":").any():
+        return keys
+    return keys.str.replace(r"^[a-z]+\d*:| : .*$", "", regex=True)
 
 
 def _small_areas(keys: pd.DataFrame, store: Store, source: str) -> tuple[str, str, pd.Series] | None:

@@ -14,7 +14,6 @@ from geomort.risk.model import RiskFit
 from geomort.risk.runs import FitRun
 from geomort.risk.stored import load_fit
 from geomort.sources.store import Store
-from geomort.tables.frames import as_list
 from geomort.tables.read import TableSource
 from geomort.views.maps.atlas import Atlas
 from geomort.views.maps.by_area.joining import Boundaries, join
@@ -136,13 +135,17 @@ def _refuse(purpose: str, **given: object) -> None:
 def _within(
     atlas: Atlas, nation: str | Sequence[str], region: str | Sequence[str], district: str | Sequence[str]
 ) -> Atlas:
-    nations = list(dict.fromkeys(each.name for name in as_list(nation) for each in chosen_nations(name)))
+    nations = list(dict.fromkeys(each.name for name in _names(nation) for each in chosen_nations(name)))
     wanted = {
         "nation": nations if len(nations) < len(NATIONS) else [],
         "region": region,
         "district": district,
     }
-    for kind, names in wanted.items():
-        if names := as_list(names):
+    for kind, given in wanted.items():
+        if names := _names(given):
             atlas = atlas.within(kind, names)
     return atlas
+
+
+def _names(given: str | Iterable[str] | None) -> list[str]:
+    return [given] if isinstance(given, str) else [] if given is None else list(given)

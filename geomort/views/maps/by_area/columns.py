@@ -10,7 +10,7 @@ from geomort.errors import counted, warn
 from geomort.tables.suppression import is_suppressed
 from geomort.tables.table import Table
 from geomort.tables.text import heading_key, is_blank, tidy
-from geomort.views.maps.naming import words
+from geomort.views.maps.naming import one_spelling, words
 
 EXPORTS = {
     "Fingertips": {"key": "Area Code", "value": "Value", "subject": "Indicator Name", "note": "Value note"},
@@ -86,7 +86,13 @@ def read_labels(table: Table, name: str) -> tuple[pd.Series, pd.Series]:
     if isinstance(cells.dtype, pd.CategoricalDtype):
         order = tidy(cells.cat.categories.to_series()).dropna().unique()
         labels = labels.astype(pd.CategoricalDtype(order, cells.cat.ordered))
+    else:
+        labels = one_spelling(labels)
     return labels.mask(missing), suppressed
+
+
+def in_percent(table: Table, name: str) -> bool:
+    return bool(tidy(table.frame[name].dropna().head(_SAMPLED_ROWS)).str.endswith("%").mean() > 0.5)
 
 
 def limit_end(heading: str) -> str | None:

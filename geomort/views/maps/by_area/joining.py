@@ -37,6 +37,7 @@ def join(table: Table, store: Store, boundaries: Boundaries, key: str | None, co
     heading = heading or (export_of(table).get("key") if boundaries is None else None)
     candidates = [heading] if heading else [name for name in table.frame if name != column] or [column]
     keys = pd.DataFrame({name: tidy(table.frame[name]) for name in candidates})
+    facts: dict[str, Any]
     if boundaries is None:
         geography, heading, codes = find_geography(keys, store, table.source)
         joined, facts = f"Joined {heading} to {geography.description}.", {"geography": geography.level}

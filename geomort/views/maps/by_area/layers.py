@@ -14,6 +14,7 @@ from geomort.views.maps.by_area import columns
 from geomort.views.maps.by_area.joining import Joined
 from geomort.views.maps.by_area.rows import describe_slice, labels_of, slice_rows
 from geomort.views.maps.known_layers import layer_for
+from geomort.views.maps.scales import percent_scale
 
 _MOST_COLUMNS, _MOST_LAYERS, _MOST_LABELS = 12, 24, 20
 _LONG_SHARE = 0.25
@@ -44,10 +45,13 @@ def table_atlas(joined: Joined, column: str | None, chosen: dict[str, list[str]]
         for label, rows in slices.items():
             name = label if label and len(shown) == 1 else ": ".join(filter(None, [heading, label]))
             values |= {name + end: part[rows].set_axis(joined.codes[rows]) for end, part in parts.items()}
-            layers.append(_titled(layer_for(name, values[name].rename(heading)), table, heading, ends))
+            layer = layer_for(name, values[name].rename(heading))
+            if heading in numeric and columns.in_percent(table, heading) and not layer.scale.percent:
+                layer = replace(layer, scale=percent_scale(values[name]))
+            layers.append(_titled(layer, table, heading, ends))
 
     scope = describe_slice({heading: found[0] for heading, found in chosen.items() if len(found) == 1})
-    title = layers[0].title if len(layers) == 1 else _subject(table) or _file_name(table) or layers[0].title
+    title = layers[0].title if len(layers) == 1 else _title(table, shown) or layers[0].title
     tables = {"" if scope == title else scope: pd.DataFrame(values)}
     atlas = joined.geography.atlas(tables, layers, title)
     atlas = replace(atlas, without_boundary=joined.without_boundary, simulated=table.is_simulated())
@@ -120,7 +124,8 @@ def _check_one_row_each(joined: Joined, differences: dict[str, list[str]]) -> No
             "Give one row for each area, or choose rows with --where."
         )
     else:
-        repeats = pd.concat([joined.codes, table.frame[list(differences)]], axis="columns").duplicated()
+        labels = [labels_of(table, heading) for heading in differences]
+        repeats = pd.concat([joined.codes, *labels], axis="columns").duplicated()
     table.refuse(joined.key, repeats, problem)
 
 
@@ -153,8 +158,11 @@ def _subject(table: Table) -> str | None:
     return str(subjects[0]) if len(subjects) == 1 else None
 
 
-def _file_name(table: Table) -> str | None:
-    return None if table.source == Table.source else Path(table.source).name
+def _title(table: Table, shown: Sequence[str]) -> str | None:
+    """For several layers: what they all measure, or else the file's name."""
+    if len(shown) == 1 and shown[0] != columns.export_of(table).get("value"):
+        return shown[0]
+    return _subject(table) or (None if table.source == Table.source else Path(table.source).name)
 
 
 def _remarks(differences: dict[str, list[str]], undrawn: Sequence[str], scope: str) -> list[str]:

@@ -15,7 +15,18 @@ from geomort.tables.table import Table, heading_keys
 from geomort.tables.text import heading_key
 from geomort.tables.workbook import Workbook, is_workbook
 
-_KEY_SPELLINGS = [*AREA_SPELLINGS, "geography code", "ons area code", "ons code", "mnemonic"]
+_NOMIS_HEADINGS = [
+    *(f"{year} super output area - {size} layer" for year in (2011, 2021) for size in ("lower", "middle")),
+    *(f"local authority: {tier} / unitary" for tier in ("district", "county")),
+]
+_KEY_SPELLINGS = [
+    *AREA_SPELLINGS,
+    "geography code",
+    "ons area code",
+    "ons code",
+    "mnemonic",
+    *_NOMIS_HEADINGS,
+]
 _SCANNED_ROWS, _SCANNED_COLUMNS = 100, 12
 
 
@@ -31,7 +42,7 @@ def open_by_area(
     wanted = [heading for heading in headings if heading]
     if sheet is None and isinstance(source, str | PathLike):
         sheet = _sheet_of_areas(source, wanted)
-    hints = {heading: [] for heading in wanted} | {"area": _KEY_SPELLINGS}
+    hints: dict[str, list[str]] = {heading: [] for heading in wanted} | {"area": _KEY_SPELLINGS}
     given = open_table(_with_named_index(source), hints, rename=rename, sheet=sheet, ignore=ignore or ())
     if given.frame.empty:
         raise InputError(f"{given.source} has nothing to map: it has no rows, or no columns.")

@@ -11,7 +11,7 @@ from geomort.tables.differences import describe_differences
 from geomort.tables.frames import as_list
 from geomort.tables.table import Table
 from geomort.tables.text import tidy
-from geomort.views.maps.naming import choose
+from geomort.views.maps.naming import choose, one_spelling
 
 Where: TypeAlias = Mapping[str, Any] | str | Sequence[str] | None
 """For each heading, the value or values to keep; or the same as text, such as "Sex=Male"."""
@@ -23,7 +23,7 @@ def parse_where(where: Where) -> dict[str, list[str]]:
     if isinstance(where, Mapping):
         return {heading: [str(value) for value in as_list(values)] for heading, values in where.items()}
     wanted: dict[str, list[str]] = {}
-    for pair in as_list(where):
+    for pair in [where] if isinstance(where, str) else where or ():
         heading, equals, value = (part.strip() for part in pair.partition("="))
         if not heading or not equals:
             raise InputError(f'--where {pair!r} needs the form "COLUMN=VALUE".')
@@ -33,7 +33,7 @@ def parse_where(where: Where) -> dict[str, list[str]]:
 
 def labels_of(table: Table, heading: str) -> pd.Series:
     """A column as text to choose by. An empty cell is "", and 2019.0 is 2019."""
-    return tidy(table.frame[heading]).fillna("").str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+    return one_spelling(tidy(table.frame[heading]).fillna("").str.replace(r"^(\d+)\.0$", r"\1", regex=True))
 
 
 def filter_rows(table: Table, where: Where) -> tuple[Table, dict[str, list[str]]]:

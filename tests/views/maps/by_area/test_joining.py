@@ -66,6 +66,19 @@ def test_any_python_table_gives_the_same_map(table):
     assert values(table, district="Leeds") == {LEEDS[0]: 1, LEEDS[1]: 2}
 
 
+def test_a_district_of_another_year_is_a_mismatch_and_a_county_is_a_total():
+    codes = ["E06000063", "E06000064", "E07000026", "E10000016", "E07000105", "E07000106"]
+    atlas = geomort.load_atlas({"code": codes, "n": range(6)})
+    assert (atlas.without_boundary, atlas.facts["totals"]) == (["E07000026"], 1)
+
+
+def test_a_download_from_nomiss_pages_is_read_under_its_titles(csv):
+    titles = '"QS104EW - Sex"\n"ONS Crown Copyright Reserved"\n"Date       :","2011"\n\n'
+    header = '"2011 super output area - lower layer","n"\n\n'
+    rows = f'{header}"{LEEDS[0]} : Leeds 011A",1\n"{LEEDS[1]} : Leeds 009A",2\n'
+    assert values(csv(titles + rows)) == {LEEDS[0]: 1, LEEDS[1]: 2}
+
+
 def test_rename_and_ignore_choose_the_key():
     table = {"home": LEEDS, "work": LEEDS[::-1], "count": [1, 2]}
     expected = {LEEDS[1]: 1, LEEDS[0]: 2}

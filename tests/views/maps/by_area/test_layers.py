@@ -33,7 +33,7 @@ def test_suppressed_values_are_neither_zero_nor_missing_nor_a_category(tmp_path)
 @pytest.mark.parametrize(
     ("cells", "labels", "suppressed"),
     [
-        (["High", "[c]", "Low", "x", "n/a"], ["Low", "High"], 2),
+        (["High", "[c]", "Low", "x", "n/a", "high"], ["Low", "High"], 2),
         (["C", "A", "*", "B"], ["A", "B", "C"], 1),
         (["10+", "<5", "5-9", "[c]"], ["<5", "5-9", "10+"], 1),
     ],
@@ -41,6 +41,20 @@ def test_suppressed_values_are_neither_zero_nor_missing_nor_a_category(tmp_path)
 def test_a_mark_among_labels_is_suppressed_unless_it_is_one_of_them(cells, labels, suppressed):
     atlas = atlas_of(cells)
     assert (atlas.layers[0].scale.labels, len(atlas.suppressed())) == (labels, suppressed)
+
+
+def test_a_suppressed_area_stays_so_among_hot_spots():
+    districts = [f"W060000{number:02}" for number in (*range(1, 7), *range(8, 17), *range(18, 25))]
+    atlas = geomort.load_atlas({"area": districts, "x": ["[c]", *map(str, range(21))]}, hotspots=True)
+    assert (
+        atlas.notes() == ["1 area drawn as suppressed: W06000001."] and atlas.table["hotspot"].count() == 21
+    )
+
+
+def test_percentages_are_labelled_as_they_were_written():
+    atlas = atlas_of(["7%", "13.5%", "29%"])
+    assert atlas.layers[0].scale.labels == ["7%", "13.5%", "29%"]
+    assert atlas.layers[0].classes(atlas.table)[:3].tolist() == [0, 1, 2]
 
 
 def test_a_long_table_with_few_values_has_a_layer_for_each():
