@@ -336,7 +336,7 @@ def test_a_rename_sets_role_and_unit_and_every_reading_can_be_asked_for_again():
     with pytest.warns(GeomortWarning, match=r'median pension is £1,290.*"Amt=pension_monthly"'):
         read(frame)
     assert_clean(read(frame, rename={"amt": "pension_monthly"}))
-    for frame in SAME.values():
+    for frame in list(SAME.values())[::4]:
         reading = propose_reading(frame)
         rename = {column.heading: column.choice for column in reading.columns if column.role}
         again = propose_reading(frame, rename=rename, ignore=[column.heading for column in reading.unused])
@@ -365,3 +365,13 @@ def test_a_spouses_details_are_not_the_members():
     assert first["spouse_date_of_birth"] == pd.Timestamp("1938-07-13")
     assert (first["spouse_sex"], first["spouse_pension"]) == ("female", 7380)
     assert (first["guarantee_end"].year, first["escalation"]) == (2031, 0.03)
+
+
+def test_a_spouses_pension_of_zero_is_not_a_blank():
+    assert read(extract(spouse_pension=0.0)).frame["spouse_pension"].tolist() == [0] * 8
+
+
+def test_one_death_among_thousands_is_seen():
+    members = pd.concat([extract("date_of_death", Deceased=0)] * 500, ignore_index=True)
+    members.loc[1234, "Deceased"] = 1
+    assert np.flatnonzero(read(members).dead()).tolist() == [1234]

@@ -11,7 +11,7 @@ _MOST_PERCENT = 100
 def find_spouses_pension(draft: Draft) -> None:
     if draft.holding("spouse_pension", "spouse_share"):
         return
-    theirs = [clue for clue in draft.free if clue.says("spouse") and clue.is_numbers and not clue.is_empty]
+    theirs = [clue for clue in draft.free if clue.says("spouse") and clue.is_numbers]
     shares = [clue for clue in theirs if _is_share(draft, clue)]
     amounts = [clue for clue in theirs if is_pension(clue) and clue not in shares]
     amounts = [clue for clue in amounts if not clue.says("past", "retire", "leave", "gmp")] or amounts
@@ -31,8 +31,10 @@ def find_spouses_pension(draft: Draft) -> None:
 def _is_share(draft: Draft, clue: Clue) -> bool:
     if clue.says("percent") or clue.share(lambda text: text.endswith("%")):
         return True
+    if clue.heading == "spouse_pension":
+        return False
     pensions = sum(amount.typical for amount in draft.holding("pension", "pension_part"))
-    small = clue.numbers.max() <= _MOST_PERCENT and pensions > 10 * _MOST_PERCENT
+    small = 0 < clue.numbers.max() <= _MOST_PERCENT and pensions > 10 * _MOST_PERCENT
     return bool(small and not clue.is_flag and clue.says("pension", "reversion", "rate"))
 
 

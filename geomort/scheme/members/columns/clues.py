@@ -19,7 +19,7 @@ from geomort.tables.text import heading_key, plain_text
 TOTAL_LABEL = r"\s*((\w+ |sub.?)?totals?\b|(sum|average|mean|count):?$)"
 
 _SAMPLE_ROWS = 1000
-_FROM_EACH_COLUMN = 30
+_RARE_VALUES = 30
 _NEUTRAL = {"filler", "member", "current", "scheme", "plan"}
 _LIKE_A_DATE = re.compile(
     r"\d{1,4}[-/. ]\w+[-/. ]\d{2,4}.*|\d*\W*[a-z]{2}.*\d\d|"
@@ -33,11 +33,11 @@ _MOST_TOTALS = 0.34
 
 
 def sample_of(table: Table) -> Table:
-    """Evenly spaced rows, and some from each column's filled cells, so that a sparse column is seen too."""
+    """Evenly spaced rows but for totals, and some with the rare values of columns that are mostly alike."""
     rows = [_spaced(np.arange(len(table)), _SAMPLE_ROWS)]
-    if len(table) > _SAMPLE_ROWS:
-        filled = (np.flatnonzero(cells.notna()) for _, cells in table.frame.items())
-        rows += [_spaced(some, _FROM_EACH_COLUMN) for some in filled if len(some) < len(table) / 10]
+    for _, cells in table.frame.items() if len(table) > _SAMPLE_ROWS else ():
+        if cells.take(rows[0]).nunique() <= _RARE_VALUES:
+            rows.append(_spaced(np.flatnonzero(~cells.duplicated()), _RARE_VALUES))
     sample = table.take(np.unique(np.concatenate(rows)))
     labels = [cells.astype("str").str.match(TOTAL_LABEL, case=False) for _, cells in sample.frame.items()]
     totals = np.logical_or.reduce([np.zeros(len(sample), bool), *labels])

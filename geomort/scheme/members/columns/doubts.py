@@ -24,9 +24,7 @@ _STERLING = ("gbp", "£", "stg", "sterling", "pounds", "pound")
 
 
 def doubt_the_rest(draft: Draft) -> None:
-    deaths_known = any(not clue.is_empty for clue in draft.holding("date_of_death", "dead", "alive")) or any(
-        clue.share(is_dead) for clue in draft.holding("type", "exit_reason")
-    )
+    deaths_known = draft.knows_deaths()
     living, open_questions = ~draft.ended(), set(draft.doubted)
     for clue in draft.own:
         if clue.is_empty or clue.says("name", "title", "address"):

@@ -7,7 +7,7 @@ import numpy as np
 from geomort.errors import listing
 from geomort.scheme.members.columns.clues import Clue
 from geomort.scheme.members.roles import ROLES, Column, parse_choice, serves
-from geomort.scheme.members.statuses import NO, is_dead, is_yes
+from geomort.scheme.members.statuses import NO, is_dead, is_yes, kind_of
 
 YEAR = np.timedelta64(365, "D")
 
@@ -106,4 +106,16 @@ class Draft:
         marks += [clue.where("d".__eq__ if "d" in clue.counts else is_yes) for clue in flags]
         marks += [clue.where(NO.__contains__) for clue in self.holding("alive")]
         marks += [clue.where(is_dead) for clue in self.holding("type", "exit_reason")]
-        return np.logical_or.reduce(marks)
+        return self.any_of(marks)
+
+    def deferred(self) -> np.ndarray:
+        typed = [clue.where(lambda text: kind_of(text) == "deferred") for clue in self.holding("type")]
+        return self.any_of([*typed, *(clue.where(is_yes) for clue in self.holding("deferred"))])
+
+    def knows_deaths(self) -> bool:
+        """Whether the settled columns show any member to be dead, or are flags that could."""
+        direct = any(not clue.is_empty for clue in self.holding("date_of_death", "dead", "alive"))
+        return direct or any(clue.share(is_dead) for clue in self.holding("type", "exit_reason"))
+
+    def any_of(self, marks: Sequence[np.ndarray]) -> np.ndarray:
+        return np.logical_or.reduce([np.zeros(len(self.clues[0].texts), bool), *marks])

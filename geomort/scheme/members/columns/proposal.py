@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from geomort.errors import InputError, listing
-from geomort.scheme.members.columns import benefits, events, money, people, places, units
+from geomort.scheme.members.columns import benefits, events, exits, money, people, places, units
 from geomort.scheme.members.columns.clues import Clue, sample_of
 from geomort.scheme.members.columns.doubts import doubt_the_rest
 from geomort.scheme.members.columns.draft import Draft
@@ -78,11 +78,11 @@ def propose(table: Table, request: Request) -> Reading:
     events.find_retirements(draft)
     events.find_unnamed_births(draft)
     events.find_guarantees(draft)
-    events.find_reasons(draft)
+    exits.find_reasons(draft)
     people.find_flags(draft)
     people.find_types(draft)
     people.find_dependants(draft)
-    events.find_exits(draft)
+    exits.find_exits(draft)
     places.find_postcodes(draft)
     money.find_pension(draft, tranches)
     benefits.find_spouses_pension(draft)
@@ -93,7 +93,7 @@ def propose(table: Table, request: Request) -> Reading:
         if clue in draft.free:
             draft.take(clue, GROUP)
     people.doubt_unclear_types(draft, chosen)
-    events.doubt_unknown_reasons(draft, chosen)
+    exits.doubt_unknown_reasons(draft, chosen)
     events.doubt_normal_retirement(draft, DEFERRED_RETIRE_AT)
     doubt_the_rest(draft)
 
