@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -116,7 +116,7 @@ def fit_bands(
     """
     covariates, neutralise = as_list(covariates), as_list(neutralise)
     choices: Iterator[tuple[Any, ...]] = itertools.product(
-        [parse_sex(sex) for sex in as_list(sexes)] or [None], _spans(ages, "ages"), _spans(years, "years")
+        [*map(parse_sex, as_list(sexes))] if sexes else [None], _spans(ages, "ages"), _spans(years, "years")
     )
     bands = [FitScope(sex=sex, ages=age, years=year) for sex, age, year in dict.fromkeys(choices)]
     if areas is None:
@@ -136,7 +136,7 @@ def fit_bands(
     return runs
 
 
-def _spans(given: Any, noun: str) -> Sequence[tuple[int, int] | None]:
+def _spans(given: Any, noun: Literal["ages", "years"]) -> Sequence[tuple[int, int] | None]:
     """One span may stand alone, as "60-69", `range(60, 70)` or (60, 69)."""
     alone = isinstance(given, str | range | Integral) or any(isinstance(item, Integral) for item in given)
     return [as_span(span, noun) for span in ([given] if alone else given)] or [None]

@@ -37,7 +37,12 @@ CANNOT_ARISE = {
     ("risk.inputs", "--covariates"): "map",
     ("risk.stages.standardise", "--covariates"): "map, league",
     # League tables and studies of cohorts value no pension that increases.
-    ("life.terms", "--inflation"): "league, cohorts",
+    ("life.terms", "--inflation"): "league, cohorts, fit",
+    # A fit's league tables use the bundled table and no other part of a basis.
+    ("life.improvement", "--base-table"): "fit",
+    ("life.recipe", "--base-year"): "fit",
+    ("pricing.basis", "--table-index"): "fit",
+    ("pricing.own_fits", "--base-table"): "fit",
     ("cli.basis_flags", "--tranche"): "league",
 }
 
@@ -166,8 +171,8 @@ def false_advice(source, module, function, command):
     return {flag: sorted(places) for flag, places in found.items()}
 
 
-# The demo reads only what it has just written.
-@pytest.mark.parametrize("command", [name for name in COMMANDS if name != "demo"])
+# The demo reads only what it has just written. The page shows other commands' messages, beside their fields.
+@pytest.mark.parametrize("command", [name for name in COMMANDS if name not in ("demo", "serve")])
 def test_every_flag_that_a_command_can_advise_exists_on_it(command):
     function = inspect.unwrap(COMMANDS[command].callback)
     assert false_advice(package(), function.__module__, function.__name__, command) == {}

@@ -45,8 +45,8 @@ class Lookups:
         with self._lock:
             basis = replace(self._basis, valuation_date=date.today())
             with blaming("age"):
-                stated = basis_lines(basis, age, sex)
-            quotes = lookup(postcode, age=age, sex=sex, basis=basis)
+                quotes = lookup(postcode, age=age, sex=sex, basis=basis)
+            stated = basis_lines(basis, age, sex)
             quote, explained = quotes.iloc[0], explanations(quotes, basis)
             if pd.isna(quote["index"]):
                 raise FieldError(explained[0], "postcode")

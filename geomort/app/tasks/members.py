@@ -29,9 +29,9 @@ def simulate(request: Request) -> dict[str, Any]:
 def read(request: Request) -> dict[str, Any]:
     """What stops the reading is shown with the sheets and columns, since choosing among them is the cure."""
     file, options = request.files["members"], request.reading()
+    shown: dict[str, Any] = {"roles": ROLES, "units": UNITS, "money": MONEY_ROLES}
     with blaming("members"):
-        shown = {"roles": ROLES, "units": UNITS, "money": MONEY_ROLES, "sheets": sheet_names(file)}
-    shown |= {"columns": [], "findings": [], "details": []}
+        shown |= {"sheets": sheet_names(file), "columns": [], "findings": [], "details": []}
     try:
         table = open_members(file, rename=options["rename"], sheet=options.pop("sheet"))
         reading = propose_reading(table, **options)

@@ -102,7 +102,8 @@ def run_experience(request: Request) -> dict[str, Any]:
         by=request.parsed("by", values.text),
     )
     by = [name.strip() for name in run.options.get("by", "").split(",") if name.strip()]
-    study = experience(run.members, basis=run.basis, progress=request.progress, **run.options | {"by": by})
+    options: dict[str, Any] = run.options | {"by": by}
+    study = experience(run.members, basis=run.basis, progress=request.progress, **options)
     write_experience(study, RESULTS, run.record(), request.progress)
     return run.shown()
 
@@ -128,7 +129,7 @@ def _fund(request: Request) -> tuple[Fund, dict[str, Any]]:
     """Built a field at a time, so that a mistake can be shown beside its own."""
     if "assets" not in request.values:
         raise FieldError("Give the fund's assets today, in pounds.", "assets")
-    fund, stated = Fund(assets=0), {}
+    fund, stated = Fund(assets=0), dict[str, Any]()
     for name in (each.name for each in FUND if each.name in request.values):
         with blaming(name):
             typed = re.sub(r"£|,(?=\d{3}\b)", "", str(request.values[name]))

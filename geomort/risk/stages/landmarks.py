@@ -78,7 +78,7 @@ def _spread_through(points: np.ndarray) -> np.ndarray:
     sample = points[random.permutation(len(points))[: 4 * _CANDIDATES]]
     candidates = sample[:_CANDIDATES]
     norms = np.square(candidates).sum(axis=1)
-    gaps, chosen = np.full(len(candidates), 1e9), []
+    gaps, chosen = np.full(len(candidates), 1e9), list[int]()
     while len(chosen) < _LANDMARKS and (totals := gaps.cumsum())[-1] > 1e-6:
         chosen.append(pick := totals.searchsorted(random.random() * totals[-1]))
         np.minimum(gaps, np.abs(norms - candidates @ (2 * candidates[pick]) + norms[pick]), out=gaps)
