@@ -3,9 +3,9 @@
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from datetime import date
-from functools import cached_property
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -28,10 +28,6 @@ class Lookups:
     def __init__(self) -> None:
         self._lock = threading.Lock()
 
-    @cached_property
-    def _basis(self) -> PricingBasis:
-        return pricing_basis()
-
     def warm_up(self) -> None:
         with suppress(InputError):  # A damaged store is reported when the user first asks.
             self.answer({"postcode": "SW1A 1AA"})
@@ -43,10 +39,10 @@ class Lookups:
         if not postcode:
             raise FieldError("Type a postcode, such as LS1 4AP.", "postcode")
         with self._lock:
-            basis = replace(self._basis, valuation_date=date.today())
+            basis = _basis_on(date.today())
             with blaming("age"):
                 quotes = lookup(postcode, age=age, sex=sex, basis=basis)
-            stated = basis_lines(basis, age, sex)
+            stated = _basis_lines(basis.valuation_date, age, sex)
             quote, explained = quotes.iloc[0], explanations(quotes, basis)
             if pd.isna(quote["index"]):
                 raise FieldError(explained[0], "postcode")
@@ -58,6 +54,16 @@ class Lookups:
             "basis": stated,
             "map": drawn,
         }
+
+
+@lru_cache(maxsize=1)
+def _basis_on(day: date) -> PricingBasis:
+    return pricing_basis(valuation_date=day)
+
+
+@lru_cache
+def _basis_lines(day: date, age: int, sex: str) -> list[str]:
+    return basis_lines(_basis_on(day), age, sex)
 
 
 def _headlines(quote: pd.Series) -> list[Headline]:
