@@ -1,13 +1,11 @@
 """Flags that several commands share, so that they mean the same everywhere."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from geomort.errors import InputError
-from geomort.tables.ranges import parse_ages, parse_years
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 OutFolder = Annotated[
@@ -39,7 +37,9 @@ AllowRejects = Annotated[
 Model = Annotated[
     Path | None,
     typer.Option(
-        "--model", metavar="DIR", help="Your own fit, from geomort fit. By default, the bundled index."
+        "--model",
+        metavar="NAME|DIR",
+        help="A bundled index, such as england-2015, or your own from geomort fit. By default, the UK's.",
     ),
 ]
 ImdEdition = Annotated[
@@ -87,18 +87,3 @@ def renames(pairs: list[str] | None) -> dict[str, str]:
 def names(text: str | None) -> list[str]:
     """The items of a comma-separated flag."""
     return [name.strip() for name in (text or "").split(",") if name.strip()]
-
-
-def span(text: str | None, noun: str) -> tuple[int, int] | None:
-    """The value of --ages or --years, if it was given."""
-    return None if text is None else {"ages": parse_ages, "years": parse_years}[noun](text)
-
-
-def single_years(text: str | None) -> list[int]:
-    """Every year in a flag such as 1918,2020-21."""
-    return [year for first, last in map(parse_years, names(text)) for year in range(first, last + 1)]
-
-
-def file_name(heading: str) -> str:
-    """A user's heading, made safe to name a file by."""
-    return re.sub(r"\W+", "_", heading).strip("_") or "column"

@@ -78,12 +78,9 @@ class Rows:
         elif dates.unreadable.any():
             self._note(f"In {heading}, took {counted(dates.unreadable.sum(), 'unreadable cell')} as no date.")
         if dates.placeholders.any():
-            example = str(self._table.cells(heading).iloc[dates.placeholders.argmax()]).removesuffix(
-                " 00:00:00"
-            )
-            self._note(
-                f"In {heading}, took {counted(dates.placeholders.sum(), 'cell')} like {example} as no date."
-            )
+            cells = counted(dates.placeholders.sum(), "cell")
+            example = str(self._table.cells(heading).iloc[dates.placeholders.argmax()])
+            self._note(f"In {heading}, took {cells} like {example.removesuffix(' 00:00:00')} as no date.")
         return dates.values
 
     def _read_dates(self) -> None:
@@ -154,38 +151,35 @@ class Rows:
         if "date_of_birth" in frame:
             for name in frame.columns.intersection(["date_of_retirement", "date_of_death", "date_of_exit"]):
                 self._fault(f"{name} is before birth", frame[name] < frame["date_of_birth"])
-        if (
-            "date_of_death" in frame
-            and (undated := frame["marked_dead"] & frame["date_of_death"].isna()).any()
-        ):
-            rows = listing(frame.index[undated], 3)
-            self._note(f"Marked as dead with no date of death: {counted(undated.sum(), 'row')} (row {rows}).")
-        if "date_of_death" in frame and "date_of_retirement" in frame:
-            early = (frame["kind"] == "dependant") & (frame["date_of_death"] < frame["date_of_retirement"])
-            self._fault(
-                "a dependant's date_of_death is before the pension began, so may be the member's", early
-            )
+        if "date_of_death" not in frame:
+            return
+        died = frame["date_of_death"]
+        if len(undated := frame.index[frame["marked_dead"] & died.isna()]):
+            self._note(f"Marked as dead, with no date of death: row {listing(undated, 3)}.")
+        if "date_of_retirement" in frame:
+            # The date may be that of the member whom a living dependant survived.
+            early = (frame["kind"] == "dependant") & (died < frame["date_of_retirement"])
+            self._fault("a dependant's date_of_death is before the pension began", early)
 
     def _find_strays(self) -> dict[str, np.ndarray]:
-        """A row with no sex is a total if it says so, or if its amount is the sum of others'."""
+        captions, totals = np.zeros((2, len(self.frame)), bool)
+        captions[0] = bool(second_headings(self._table))
+        totals[self._totals_rows()] = True
+        if totals.any():
+            self._note(f"Left out the totals in row {listing(self.frame.index[totals])}.")
+        return {"a second row of headings": captions, "a totals row": totals}
+
+    def _totals_rows(self) -> np.ndarray:
+        """Those with no sex or birth date that say so, or whose amount is the sum of the rows above."""
         frame = self.frame
-        strays = {
-            "a second row of headings": np.zeros(len(frame), bool),
-            "a totals row": np.zeros(len(frame), bool),
-        }
-        if "sex" not in frame or "date_of_birth" not in frame:
-            return strays
-        strays["a second row of headings"][0] = bool(second_headings(self._table))
-        nobody = np.flatnonzero(frame["sex"].isna() & frame["date_of_birth"].isna())[-_MOST_TOTALS:]
+        nobody = np.flatnonzero(frame.filter(["sex", "date_of_birth"]).isna().all(axis="columns"))
+        nobody = nobody[-_MOST_TOTALS:]
         cells = self._table.frame.take(nobody).astype("str").fillna("").to_numpy()
         totals = np.array([any(map(_TOTAL.search, row)) for row in cells], bool)
         if "pension" in frame and len(nobody):
             pensions = frame["pension"].fillna(0).to_numpy(copy=True)
             amounts, pensions[nobody] = pensions[nobody], 0
-            running = pensions.cumsum()[nobody]
-            sums = [pensions.sum(), np.diff(running, prepend=0)]
-            totals |= (amounts > 0) & np.logical_or(*(np.isclose(amounts, some, rtol=1e-3) for some in sums))
-        strays["a totals row"][nobody[totals]] = True
-        if totals.any():
-            self._note(f"Left out the totals in row {listing(frame.index[nobody[totals]])}.")
-        return strays
+            subtotals = np.diff(pensions.cumsum()[nobody], prepend=0)
+            for sums in (pensions.sum(), subtotals):
+                totals |= (amounts > 0) & np.isclose(amounts, sums, rtol=1e-3)
+        return nobody[totals]

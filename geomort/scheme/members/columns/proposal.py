@@ -61,9 +61,8 @@ class Request:
 def propose(table: Table, request: Request) -> Reading:
     """The reading, with its problems. It raises only for a request that names no real column or role."""
     captions = second_headings(table)
-    sample = sample_of(
-        replace(table, frame=table.frame.iloc[1 if captions else 0 :], decimal=table.decimal or ".")
-    )
+    body = table.frame.iloc[1:] if captions else table.frame
+    sample = sample_of(replace(table, frame=body, decimal=table.decimal or "."))
     clues = {name: Clue(sample, name, captions.get(name, "")) for name in table.headings}
     draft = Draft(list(clues.values()), request.required, request.wanted)
     tranches = [clues[table.named(given, "for a tranche")] for given in request.parts]
@@ -72,6 +71,7 @@ def propose(table: Table, request: Request) -> Reading:
     if heading := table.find("simulated"):
         draft.leave(clues[heading], "marks the data as simulated")
 
+    # Each step judges the columns that are left by those already settled, so the order matters.
     events.find_births(draft)
     people.find_sexes(draft)
     events.find_deaths(draft)
