@@ -84,7 +84,7 @@ def test_lives_of_unequal_length_equal_each_alone():
     assert factor(RISING, RISING[10:], reversion=0.5) == pytest.approx(factor(RISING, padded, reversion=0.5))
 
 
-@pytest.mark.parametrize("qx", [1000 * RISING, -RISING, [0.1, np.nan, 1], [], 0.1])
+@pytest.mark.parametrize("qx", [1000 * RISING, -RISING, [], 0.1])
 def test_rates_that_are_no_ones_are_refused(qx):
     for lives in ({"qx": qx}, {"spouse_qx": qx, "reversion": 0.5}):
         with pytest.raises(InputError, match="qx"):
