@@ -182,8 +182,8 @@ class PricingBasis:
         return replace(self, mortality=change(self.mortality), by_type=by_type)
 
     def with_uk_projection(self) -> "PricingBasis | None":
-        """The basis with the `uk` improvements. None if it improves already, or its table has no year."""
-        if with_uk_projection(self.mortality) is None:
+        """The basis with the `uk` improvements. None if it improves already, or a table has no year."""
+        if not all(map(with_uk_projection, [self.mortality, *self.by_type.values()])):
             return None
         return self.with_mortality(lambda mortality: with_uk_projection(mortality) or mortality)
 

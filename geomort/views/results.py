@@ -56,11 +56,12 @@ def write_results(
     return _write_all(folder, outputs, report.simulated)
 
 
-def write_with_basis(table: pd.DataFrame, out: FilePath, record: BasisRecord) -> list[Path]:
+def write_with_basis(table: pd.DataFrame, out: FilePath, record: BasisRecord | None) -> list[Path]:
     """Write one table, and beside it its basis: prices.basis.toml for prices.csv."""
     out = Path(out)
     stem = Path(out.name.removesuffix(".gz")).stem
-    return _write_all(out.parent, {out.name: table, f"{stem}.{BASIS_FILE}": record.write}, simulated=False)
+    basis: dict[str, Output] = {f"{stem}.{BASIS_FILE}": record.write} if record else {}
+    return _write_all(out.parent, {out.name: table, **basis}, simulated=False)
 
 
 def _write_all(folder: Path, outputs: Mapping[str, Output], simulated: bool) -> list[Path]:

@@ -1,6 +1,7 @@
 """How a liability moves with the basis, and which simpler basis would give the same one."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -50,8 +51,7 @@ class WhatIf:
     def sensitivities(self, only: str | None = None) -> pd.DataFrame:
         """The `liability` and its proportional `change`, by `assumption` and the `step` that it takes."""
         rows = [("interest", step, self._discounted(step)) for step in (-RATE_STEP, RATE_STEP) if not only]
-        others = [other for other in _other_bases(self.basis) if only in (None, other[0])]
-        rows += [(name, step, self.liability(other)) for name, step, other in others]
+        rows += [(name, step, self.liability(other)) for name, step, other in _other_bases(self.basis, only)]
         table = pd.DataFrame(rows, columns=["assumption", "step", "liability"])
         return table.assign(change=(table["liability"] / self.payments.liability() - 1).fillna(0))
 
@@ -118,17 +118,28 @@ def _root(excess: Callable[[float], float], limits: tuple[float, float]) -> floa
     return float(np.exp(brentq(lambda log: excess(np.exp(log).clip(*limits)), *np.log(limits), xtol=1e-7)))
 
 
-def _other_bases(basis: PricingBasis) -> Iterator[tuple[str, float, PricingBasis]]:
-    inflation, long_term = basis.terms.inflation, basis.mortality.long_term
-    for step in (-RATE_STEP, RATE_STEP) if inflation and follows_inflation(basis) else ():
-        yield "inflation", step, basis.with_terms(inflation=inflation and inflation.shifted(step))
-    for step in (-MORTALITY_STEP, MORTALITY_STEP):
-        yield "mortality", step, basis.with_mortality(lambda table, step=step: table.adjusted(scale=1 + step))
-    for step in (-LONG_TERM_STEP, LONG_TERM_STEP) if long_term is not None else ():
-        yield "long_term", step, basis.with_mortality(lambda table, step=step: _long_term_moved(table, step))
+def _other_bases(basis: PricingBasis, only: str | None) -> Iterator[tuple[str, float, PricingBasis]]:
+    """A step that would take an assumption beyond its limits is left out."""
+    steps = {
+        "inflation": RATE_STEP if _follows_inflation(basis) else 0,
+        "mortality": MORTALITY_STEP,
+        "long_term": 0 if basis.mortality.long_term is None else LONG_TERM_STEP,
+    }
+    for name, size in steps.items():
+        for step in (-size, size) if size and only in (None, name) else ():
+            with suppress(InputError):
+                yield name, step, _stepped(basis, name, step)
 
 
-def follows_inflation(basis: PricingBasis) -> bool:
+def _stepped(basis: PricingBasis, name: str, step: float) -> PricingBasis:
+    if name == "inflation":
+        return basis.with_terms(inflation=basis.terms.inflation and basis.terms.inflation.shifted(step))
+    if name == "mortality":
+        return basis.with_mortality(lambda table: table.adjusted(scale=1 + step))
+    return basis.with_mortality(lambda table: _long_term_moved(table, step))
+
+
+def _follows_inflation(basis: PricingBasis) -> bool:
     increases = [(each.escalation, each.revaluation) for each in (basis.terms, *basis.tranches.values())]
     return any(isinstance(increase, Indexation) for pair in increases for increase in pair)
 

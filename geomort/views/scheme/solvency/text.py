@@ -74,7 +74,7 @@ def _real_or_nominal(result: Solvency) -> str:
     meaning = (
         "every pension keeps up with prices, and any increase is on top"
         if result.cashflows
-        else "in today's money"
+        else "no inflation is taken out of them"
     )
     return f"{returns} The payments are taken as real: {meaning}. If they are nominal, give --inflation."
 

@@ -53,7 +53,7 @@ def cashflows_report(flows: Cashflows) -> Report:
 
 def write_cashflows(flows: Cashflows, out: FilePath, record: BasisRecord | None = None) -> list[Path]:
     """A folder with the report and workbook; or, if `out` names a table's file, that table and its basis."""
-    if record and Path(out).suffix and not Path(out).is_dir():
+    if Path(out).suffix and not Path(out).is_dir():
         return write_with_basis(labelled(flows.table, flows.simulated), out, record)
     report, results = cashflows_report(flows), flows.results
     facts = [

@@ -47,7 +47,7 @@ def _rating_sentences(result: Profile) -> list[str]:
         and basis.mortality.edition not in BUNDLED_TABLES
     ):
         said.append(
-            "If your table is of pensioners, it already holds some of their affluence: "
+            "A published table of pensioners, such as the CMI's, already holds some of their affluence: "
             "--table-index avoids counting that twice."
         )
     return said
