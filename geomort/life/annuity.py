@@ -85,7 +85,7 @@ def _checked(
         raise InputError("A deferment must be a number of years that is not negative.")
     if terms.reversion and spouse_qx is None:
         raise InputError("A reversion needs the spouse's death rates.")
-    lives = [_rates(rates) for rates in ([qx, spouse_qx] if terms.reversion else [qx])]
+    lives = [_rates(qx), *([_rates(spouse_qx)] if terms.reversion and spouse_qx is not None else [])]
     years = max(rates.shape[-1] for rates in lives)
     if terms.guarantee:
         years = max(years, int(terms.deferment + np.max(deferment) + terms.guarantee) + 2)

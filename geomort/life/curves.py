@@ -56,7 +56,7 @@ class Curve:
         return np.exp(np.interp(dates, years, np.append(0, logs)))
 
     def yearly(self, years: int) -> np.ndarray:
-        """The one-year forward rate in each of the coming `years`."""
+        """The one-year forward rate, as a fraction, in each of the coming `years`."""
         grown = self.growth(np.arange(years + 1))
         return grown[1:] / grown[:-1] - 1
 

@@ -46,6 +46,12 @@ class Tranche:
         return replace(terms, escalation=self.escalation, revaluation=revaluation)
 
 
+def increases_in(basis: "PricingBasis") -> list[Increase]:
+    """Every increase that the basis states, in payment or in deferment."""
+    every = [basis.terms, *(tranche.applied_to(basis.terms) for tranche in basis.tranches.values())]
+    return [rate for terms in every for rate in (terms.escalation, terms.revaluation) if rate is not None]
+
+
 def check_parts(basis: "PricingBasis") -> None:
     if abs(basis.spouse_age_gap) > _WIDEST_AGE_GAP:
         raise InputError(

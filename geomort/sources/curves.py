@@ -54,8 +54,8 @@ def read_curve(source: TableSource, *, inflation: bool = False) -> Curve:
     if unused := [name for name in table.frame.columns if name not in {term, heading, *others}]:
         warn(f"{table.source}: the curve is the column {heading}. Not used: {listing(unused)}.")
     forward = "spot" not in kind
-    points = sorted(zip(_terms(table, term, forward), _rates(table, heading), strict=True))
-    return Curve(*zip(*points, strict=True), forward, Path(table.source).name)
+    points = dict(sorted(zip(_terms(table, term, forward), _rates(table, heading), strict=True)))
+    return Curve(tuple(points), tuple(points.values()), forward, Path(table.source).name)
 
 
 def _terms(table: Table, heading: str, forward: bool) -> list[float]:

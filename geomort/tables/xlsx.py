@@ -17,7 +17,7 @@ from xlsxwriter.utility import xl_col_to_name
 from geomort.errors import InputError
 from geomort.parallel import in_batches
 
-HEADER_STYLE = {"bold": True, "font_color": "white", "bg_color": "#1d2733", "valign": "top"}
+HEADER_STYLE: dict[str, Any] = {"bold": True, "font_color": "white", "bg_color": "#1d2733", "valign": "top"}
 
 _MOST_CHARACTERS = 32_767
 _ROWS_AT_A_TIME = 10_000

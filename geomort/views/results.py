@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -16,7 +17,7 @@ from geomort.views.workbook import Listing, Sheet, write_workbook
 
 WORKBOOK_FILE = "results.xlsx"
 
-Output = pd.DataFrame | Callable[[Path], object]
+Output: TypeAlias = pd.DataFrame | Callable[[Path], object]
 """A table, or a function that writes a file to the path that it is given."""
 
 

@@ -128,14 +128,14 @@ def _mortality(arguments: dict[str, Any], model: SurvivalModel | None) -> Mortal
 
 def _at_fault(statement: BasisStatement, message: str) -> str:
     """Add the fields one by one to the default basis, until the same mistake appears."""
-    default, tried = BasisStatement(), {}
+    tried: dict[str, Any] = {}
     given = [each.name for each in fields(statement) if getattr(statement, each.name) != each.default]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for name in given[:-1]:
             tried |= {each: getattr(statement, each) for each in [name, *_READ_TOGETHER.get(name, [])]}
             try:
-                _basis(replace(default, **tried))
+                _basis(BasisStatement(**tried))
             except InputError as error:
                 if str(error) == message:
                     return name

@@ -2,7 +2,7 @@
 
 import hashlib
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path, PureWindowsPath
@@ -23,7 +23,7 @@ from geomort.tables.output import note_input, protecting_inputs, write_text
 FORMAT = 1
 BASIS_FILE = "basis.toml"
 
-_FILE_FIELDS = {
+_FILE_FIELDS: dict[str, Collection[str]] = {
     "model": EDITIONS,
     "base_table": BUNDLED_TABLES,
     "projection": ["uk"],
@@ -160,6 +160,10 @@ def parse_record(text: str, source: str = BASIS_FILE) -> BasisRecord:
             )
         run, inputs = content.pop("run", {}), content.pop("inputs", {})
         check_names(content)
+        if blank := [name for name, value in content.items() if value == ""]:
+            raise BasisError(
+                f"{blank[0]} is empty. Give it a value, or remove it to take the default.", blank[0]
+            )
         return BasisRecord(
             BasisStatement(**content),
             run.get("command", ""),
@@ -206,7 +210,7 @@ def with_files(statement: BasisStatement, change: Callable[[str], str]) -> Basis
 
 def fingerprints(paths: Mapping[str, FilePath]) -> dict[str, InputFile]:
     """The name and SHA-256 of each file that exists. A fitted model's folder has two."""
-    files = {}
+    files: dict[str, Path] = {}
     for role, path in paths.items():
         inside = {f"{role}.{Path(name).stem}": Path(path, name) for name in _MODEL_FILES}
         files |= inside if Path(path).is_dir() else {role: Path(path)}
@@ -230,7 +234,7 @@ def _in_full(statement: BasisStatement, basis: PricingBasis) -> BasisStatement:
         "valuation_date": basis.valuation_date,
         "interest": None if statement.curve else AnnuityTerms.interest,
     }
-    stated = defaults | statement.stated()
+    stated: dict[str, Any] = defaults | statement.stated()
     if isinstance(tables := stated["base_table"], dict) and not tables.keys() & {"all", "male", "female"}:
         stated["base_table"] = {"all": DEFAULT_TABLE} | tables
     return BasisStatement(**stated)

@@ -10,6 +10,7 @@ from geomort.errors import InputError, warn
 from geomort.life.curves import Curve, Indexation, flat_curve
 from geomort.life.rates import Rates
 from geomort.pricing.basis import PricingBasis
+from geomort.pricing.basis_parts import increases_in
 from geomort.progress import Progress, silent
 from geomort.scheme.members.reading import is_member_file, open_members
 from geomort.scheme.solvency.fund import Fund
@@ -87,12 +88,19 @@ def solvency(
     given = open_members(source, rename=rename, sheet=sheet, others=SPELLINGS)
     simulate = partial(simulate_fund, paths=paths, seed=seed, progress=progress)
     if is_member_file(given, rename):
-        reading = {"rename": rename, "ignore": ignore, "allow_rejects": allow_rejects}
-        flows = cashflows(given, basis=basis, unmatched=unmatched, progress=progress, **reading)
+        flows = cashflows(
+            given,
+            basis=basis,
+            unmatched=unmatched,
+            rename=rename,
+            ignore=ignore,
+            allow_rejects=allow_rejects,
+            progress=progress,
+        )
         walk = (
             None if longevity is False else mortality_walk(None if longevity is True else as_rates(longevity))
         )
-        scheme = _Scheme(flows, prices, walk and RiskSettings(walk, rating_error, seed), progress)
+        scheme = _Scheme(flows, prices, RiskSettings(walk, rating_error, seed) if walk else None, progress)
         result, payments = scheme.study(partial(simulate, fund=fund), target)
     else:
         table = given.without(ignore).select(SPELLINGS, ["year", "payment"], rename)
@@ -151,9 +159,9 @@ class _Scheme:
         }
         *_, outcome = steps.values()
         safe = outcome.by_year["safe_rate"].to_numpy()
-        risk = scenarios and scenarios.liability_risk(discount_factors(last, safe))
+        risk = scenarios.liability_risk(discount_factors(last, safe)) if scenarios else None
         improved = self._with_uk_projection()
-        with_uk = improved and simulate(improved, needs=target is not None)
+        with_uk = simulate(improved, needs=target is not None) if improved else None
         return Solvency(outcome, {}, steps, target, flows, False, flows.simulated, risk, with_uk), last
 
     def _with_uk_projection(self) -> Payments | None:
@@ -176,14 +184,8 @@ class _Scheme:
 
     def _warn_of_real_increases(self) -> None:
         basis, own = self.flows.basis, self.flows.lives.frame.get("escalation", pd.Series([0.0]))
-        rates = [
-            rate
-            for each in (basis.terms, *basis.tranches.values())
-            for rate in (each.escalation, each.revaluation)
-        ]
-        highest = max(
-            own.fillna(0).max(), *(rate or 0 for rate in rates if not isinstance(rate, Indexation)), 0
-        )
+        fixed = [rate for rate in increases_in(basis) if not isinstance(rate, Indexation)]
+        highest = max(own.fillna(0).max(), *fixed, 0)
         if highest and not self.prices:
             warn(
                 f"With no --inflation, increases such as --escalation {highest:g} are taken as growth above "

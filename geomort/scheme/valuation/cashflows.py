@@ -94,8 +94,17 @@ def cashflows(
         ['year', 'payment', 'present_value', 'paid_at']
     """
     basis = basis or pricing_basis()
-    reading = {"rename": rename, "ignore": ignore, "sheet": sheet, "allow_rejects": allow_rejects}
-    lives = read_lives(members, basis, needs=("pension",), unmatched=unmatched, progress=progress, **reading)
+    lives = read_lives(
+        members,
+        basis,
+        needs=("pension",),
+        unmatched=unmatched,
+        rename=rename,
+        ignore=ignore,
+        sheet=sheet,
+        allow_rejects=allow_rejects,
+        progress=progress,
+    )
     points = model_points(lives.frame)
     basis = centred(basis, points)
     payments = value(lives.frame, basis, figures=(), progress=progress).payments

@@ -13,7 +13,7 @@ from geomort.errors import InputError
 from geomort.life.curves import HIGHEST_RATE, Indexation
 from geomort.life.mortality import Mortality
 from geomort.pricing.basis import PricingBasis
-from geomort.pricing.basis_parts import SCHEME, TABLE_INDICES
+from geomort.pricing.basis_parts import SCHEME, TABLE_INDICES, increases_in
 from geomort.scheme.valuation.batches import Batch
 from geomort.scheme.valuation.value import Payments, payments_of, unrated
 from geomort.tables.text import SEXES
@@ -120,8 +120,9 @@ def _root(excess: Callable[[float], float], limits: tuple[float, float]) -> floa
 
 def _other_bases(basis: PricingBasis, only: str | None) -> Iterator[tuple[str, float, PricingBasis]]:
     """A step that would take an assumption beyond its limits is left out."""
+    indexed = any(isinstance(increase, Indexation) for increase in increases_in(basis))
     steps = {
-        "inflation": RATE_STEP if _follows_inflation(basis) else 0,
+        "inflation": RATE_STEP if indexed else 0,
         "mortality": MORTALITY_STEP,
         "long_term": 0 if basis.mortality.long_term is None else LONG_TERM_STEP,
     }
@@ -137,11 +138,6 @@ def _stepped(basis: PricingBasis, name: str, step: float) -> PricingBasis:
     if name == "mortality":
         return basis.with_mortality(lambda table: table.adjusted(scale=1 + step))
     return basis.with_mortality(lambda table: _long_term_moved(table, step))
-
-
-def _follows_inflation(basis: PricingBasis) -> bool:
-    increases = [(each.escalation, each.revaluation) for each in (basis.terms, *basis.tranches.values())]
-    return any(isinstance(increase, Indexation) for pair in increases for increase in pair)
 
 
 def _long_term_moved(table: Mortality, step: float) -> Mortality:

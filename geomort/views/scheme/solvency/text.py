@@ -50,7 +50,9 @@ def conclusion(result: Solvency) -> list[str]:
         f"The chance that the fund runs out before every pension is paid is {chance(outcome.probability)}."
     )
     improved = result.with_uk_projection
-    caveats = improvement_lines(flows.basis, improved and chance(improved.probability)) if flows else []
+    caveats = (
+        improvement_lines(flows.basis, chance(improved.probability) if improved else None) if flows else []
+    )
     with_uk = f" ({amount(improved.opening_liability)} with the uk projection)" if improved else ""
     lines = [
         " ".join([opening(headline, result.simulated), *caveats]),

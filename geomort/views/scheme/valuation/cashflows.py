@@ -7,7 +7,7 @@ from geomort.pricing.statement.record import BasisRecord
 from geomort.scheme.valuation.cashflows import Cashflows
 from geomort.tables.files import FilePath
 from geomort.tables.table import labelled
-from geomort.views.exhibits import TableView, opening, pounds, table_view
+from geomort.views.exhibits import CellFormat, TableView, opening, pounds, table_view
 from geomort.views.report import Headline, Report
 from geomort.views.results import write_results, write_with_basis
 from geomort.views.scheme.reading import reading_section
@@ -56,7 +56,7 @@ def write_cashflows(flows: Cashflows, out: FilePath, record: BasisRecord | None 
     if Path(out).suffix and not Path(out).is_dir():
         return write_with_basis(labelled(flows.table, flows.simulated), out, record)
     report, results = cashflows_report(flows), flows.results
-    facts = [
+    facts: list[tuple[str, object, CellFormat]] = [
         ("Present value", results.total, pounds),
         ("With the uk projection", results.with_uk_projection, pounds),
         ("Duration, in years", results.duration, ".1f"),

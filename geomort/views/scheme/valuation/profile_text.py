@@ -11,15 +11,15 @@ _PEOPLE = {"male": "men", "female": "women"}
 
 def conclusion(result: Profile) -> list[str]:
     change, lives = result.liability_change, result.lives
-    effect = (
-        "leave the liability unchanged"
-        if abs(change) < 0.0005
-        else (f"{'raise' if change > 0 else 'lower'} the liability by {abs(change):.1%}")
-    )
     before, after = (
         liability.money(lives, each) for each in (result.liability_without_postcodes, result.liability)
     )
-    headline = opening(f"Members' postcodes {effect}, from {before} to {after}.", result.simulated)
+    effect = (
+        f"{'raise' if change > 0 else 'lower'} the liability by {abs(change):.1%}, from {before} to {after}"
+    )
+    if abs(change) < 0.0005:
+        effect = f"leave the liability unchanged, at {after}"
+    headline = opening(f"Members' postcodes {effect}.", result.simulated)
     count = lives.frame["index"].notna().sum()
     rated = f"{count:,} of the {len(lives.frame):,} members valued are rated by postcode."
     return [
