@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -102,7 +103,8 @@ class PricingBasis:
     ) -> np.ndarray:
         """Multiples of the table's force of mortality: a row for each `index`, a column for each of `ages`.
 
-        `tilts`, `kind` and the yearly `pensions` describe the lives. Only a survival model uses the last two.
+        `sex`, `tilts`, `kind` and the yearly `pensions` describe the lives. Only a survival model uses the
+        last two.
         """
         ages, gradient = np.minimum(ages, OLDEST_AGE), self.ratings.gradient
         if self.survival_model:
@@ -130,7 +132,10 @@ class PricingBasis:
         kind: str = "pensioner",
         pensions: np.ndarray | None = None,
     ) -> np.ndarray:
-        """Each life's force of mortality in each of the coming `years`. Other arguments: `relative_risks`."""
+        """The force of mortality of lives of these `ages`, in each of the coming `years`.
+
+        `sex`, `index`, `tilts`, `kind` and `pensions` describe the lives, as for `relative_risks`.
+        """
         youngest, oldest, ahead = ages.min(), ages.max(), np.arange(years)
         attained = np.arange(youngest, oldest + 1)[:, None] + ahead
         base = self.by_type.get(kind, self.mortality).along(sex, attained, self.first_year + ahead)
@@ -143,7 +148,7 @@ class PricingBasis:
     def life_expectancy(
         self, sex: str, ages: np.ndarray, index: np.ndarray, *, tilts: np.ndarray | None = None
     ) -> np.ndarray:
-        """Each life's complete expectation of life in years, allowing for any future improvement."""
+        """Years still to live, with any improvement, for lives of this `sex`, `ages`, `index` and `tilts`."""
         years = OLDEST_AGE + 1 - min(ages.min(), OLDEST_AGE)
         return life_expectancy(qx_from_hazard(self.hazards(sex, ages, index, years, tilts=tilts)))
 
@@ -161,7 +166,7 @@ class PricingBasis:
         """The present value of the payments on a pension of 1, by life and by each of the coming `years`.
 
         `deferment` is in years, on top of that in the terms. `times_term` weights each payment by its date.
-        A spouse shares the life's `index` and `tilts`.
+        The lives have this `sex` and these `ages`, and share their `index` and `tilts` with their spouses.
         """
         qx, spouse_qx = qx_from_hazard(self.hazards(sex, ages, index, years, tilts=tilts)), None
         terms = replace(self.terms, reversion=self.terms.reversion * self.proportion_married)
@@ -183,9 +188,16 @@ class PricingBasis:
 
     def with_uk_projection(self) -> "PricingBasis | None":
         """The basis with the `uk` improvements. None if it improves already, or a table has no year."""
-        if not all(map(with_uk_projection, [self.mortality, *self.by_type.values()])):
-            return None
-        return self.with_mortality(lambda mortality: with_uk_projection(mortality) or mortality)
+        return self._with_uk_projection
+
+    @cached_property
+    def _with_uk_projection(self) -> "PricingBasis | None":
+        mortality = with_uk_projection(self.mortality)
+        by_type = {
+            kind: improved for kind, own in self.by_type.items() if (improved := with_uk_projection(own))
+        }
+        whole = len(by_type) == len(self.by_type)
+        return replace(self, mortality=mortality, by_type=by_type) if mortality and whole else None
 
     def by_tranche(self) -> dict[str, "PricingBasis"]:
         """For each tranche, the basis on which that part of a pension is priced."""
