@@ -14,7 +14,7 @@ from geomort.cli.console import save, show
 def league_command(
     fit: Annotated[
         Path | None,
-        typer.Argument(metavar="[FIT]", help="A folder from geomort fit. By default, the bundled index."),
+        typer.Argument(metavar="FIT", help="A folder from geomort fit. By default, the bundled index."),
     ] = None,
     *,
     age: Annotated[int, typer.Option(metavar="YEARS", help="The age for life expectancy.")] = 65,

@@ -19,7 +19,7 @@ def map_command(
     source: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[SOURCE]", help="A fit's folder, or any table by area. By default, the bundled index."
+            metavar="SOURCE", help="A fit's folder, or any table by area. By default, the bundled index."
         ),
     ] = None,
     *,

@@ -117,7 +117,7 @@ def league_tables(
     groups = groups_of(table, areas, store)
     counted = table if "deaths" in table or areas is None else areas
     counted_groups = groups if counted is table else groups_of(counted, areas, store)
-    estimates = _Estimates(table, table.get("expected", groups["population"]), basis, int(age))
+    estimates = _Estimates(table, _weights(table, groups), basis, int(age))
     tables, districts = {}, pd.factorize(groups["district"], use_na_sentinel=False)[0]
     for name, keys in _KEYS.items():
         if groups[keys].notna().all(axis="columns").any():
@@ -144,6 +144,14 @@ def _rating_by(index: AreaIndex, basis: PricingBasis | None) -> PricingBasis:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", GeomortWarning)
         return replace(basis, ratings=load_ratings(index)) if basis else pricing_basis(model=index)
+
+
+def _weights(table: pd.DataFrame, groups: pd.DataFrame) -> pd.Series:
+    """Expected deaths. Weighting by people would overstate the mean, since deprived areas are younger."""
+    if "expected" in table:
+        return table["expected"]
+    usual = load_index().table["expected"].reindex(table.index)
+    return usual.fillna(usual.mean()) if usual.notna().mean() > 0.5 else groups["population"]
 
 
 class _Estimates:

@@ -6,6 +6,7 @@ import pandas as pd
 import geomort
 from geomort.geography.areas import area_table
 from geomort.geography.groupings import grouping
+from geomort.pricing.league import slope_index
 from geomort.risk.hotspots import HOT, NOT_SIGNIFICANT
 from scripts.runner import print_table, real_data
 
@@ -66,6 +67,25 @@ def league() -> None:
     )
 
 
+def slope_indices() -> None:
+    """England by the IMD, beside life tables made from ONS's deaths by decile in 2016-18."""
+    geomort.add_data(real_data() / "official" / "File_1_-_IMD2019_Index_of_Multiple_Deprivation.xlsx")
+    ours = geomort.league_tables().slope_index.set_index(["nation", "figure"]).loc["England"]
+    counts = pd.read_csv(real_data() / "national" / "deathspopsimdengland20012018.csv")
+    counts["age"] = counts["age"].str.rstrip("+").astype(int)
+    counts = counts[(counts["Registration year"] >= 2016) & counts["age"].between(65, 89)]
+    totals = counts.groupby(["sex", "IMD Decile", "age"])[["deaths", "population"]].sum()
+    qx = -np.expm1(-totals["deaths"] / totals["population"])
+    rows = []
+    for sex in ("male", "female"):
+        lives = np.array([geomort.life_table(qx[sex, decile]).at[65, "ex"] for decile in range(1, 11)])
+        theirs, _ = slope_index(lives, np.ones(10), np.zeros(10))
+        slope, lower, upper = ours.loc[f"life_expectancy_{sex}", ["slope_index", "lower", "upper"]]
+        rows.append([sex, f"{slope:.1f} ({lower:.1f} to {upper:.1f})", f"{theirs:.1f}"])
+    print_table(["Slope index at 65, years", "League table", "From ONS's deaths"], rows)
+
+
 def run() -> None:
     hot_spots()
     league()
+    slope_indices()

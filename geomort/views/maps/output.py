@@ -32,8 +32,8 @@ def choropleth(source: MapSource = None, *, tiles: str | None = None, **choices:
         A `folium.Map`. Keys that did not match are given as warnings.
 
     Example:
-        >>> rates = {"area": ["E01011264", "E01011265"], "rate": [3.1, 2.4]}
-        >>> geomort.choropleth(rates, district="Leeds").save("leeds.html")
+        >>> rates = {"area": ["Wales", "Northern Ireland"], "rate": [3.1, 2.4]}
+        >>> geomort.choropleth(rates, title="A rate").save("rates.html")
     """
     from geomort.views.maps.page.interactive import to_folium
 

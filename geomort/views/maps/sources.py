@@ -82,10 +82,13 @@ def load_atlas(
     if column in PRICE_TITLES and not priced and _indexes(source, basis, None):
         raise InputError(f"The {column} layer needs an age and a sex, as in --age 65 --sex male.")
     if indexes := _indexes(source, basis, column):
-        _refuse("a table, and this is an index", where=where, sheet=sheet, rename=rename, ignore=ignore)
+        _refuse_for_an_index(where=where, sheet=sheet, rename=rename, ignore=ignore)
         atlas = index_atlas(indexes, store, boundaries, None if column in PRICE_TITLES else column, key)
     else:
-        _refuse("an index or a fit, and this is a table", age=priced)
+        if priced:
+            raise InputError(
+                '--age and --sex price an index. To choose rows of a table, use --where "Sex=Male".'
+            )
         table = open_by_area(
             source, [key, column, *parse_where(where)], sheet=sheet, rename=rename, ignore=ignore
         )
@@ -127,9 +130,9 @@ def _indexes(source: MapSource, basis: PricingBasis | None, column: str | None) 
     ]
 
 
-def _refuse(purpose: str, **given: object) -> None:
+def _refuse_for_an_index(**given: object) -> None:
     if flags := [name for name, value in given.items() if value]:
-        raise InputError(f"--{flags[0]} is for {purpose}. Leave it out.")
+        raise InputError(f"--{flags[0]} is for a table, and this is an index. Leave it out.")
 
 
 def _within(

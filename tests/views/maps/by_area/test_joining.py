@@ -117,7 +117,7 @@ def test_a_workbooks_notes_are_passed_over_for_the_sheet_with_the_column(tmp_pat
         ("area,n\nE01000001,1\n", ["--column", "m"], "no column 'm'"),
         ("area,n\nE01000001,1\n", ["--region", "Wales"], "Choose from East Midlands"),
         ("area,n\nE01000001,1\n", ["--tiles", "pretty"], "no tile provider"),
-        ("area,n\nE01000001,1\n", ["--age", "65", "--sex", "male"], "--age is for an index"),
+        ("area,n\nE01000001,1\n", ["--age", "65", "--sex", "male"], "use --where"),
         ("area,n\nE01000001,1\n", ["--where", "n"], "COLUMN=VALUE"),
         ("area,n\nE01000001,1\n", ["--hotspots"], "at least 20 areas"),
     ],
