@@ -25,7 +25,7 @@ def league_command(
     """Rank districts and regions by mortality and life expectancy, and measure inequality."""
     from geomort.errors import InputError
     from geomort.pricing.league import league_tables
-    from geomort.views.maps import league_report as views
+    from geomort.views.pricing import league_report as views
 
     if fit and basis.statement.model:
         raise InputError("Give a fit either as the argument or with --model, not both.")

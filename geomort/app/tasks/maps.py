@@ -9,7 +9,7 @@ from geomort.app.tasks.command import command_line
 from geomort.app.tasks.request import Request
 from geomort.errors import InputError
 from geomort.tables.read import sheet_names
-from geomort.views.maps.choices import map_choices
+from geomort.views.maps.by_area.choices import map_choices
 from geomort.views.maps.output import save_map
 from geomort.views.maps.sources import load_atlas
 

@@ -12,8 +12,8 @@ from geomort.views.charts import BLUE, RED, drawing, finish, percent
 from geomort.views.exhibits import Chart, TableView, table_view
 from geomort.views.maps.index_layers import index_atlas
 from geomort.views.maps.known_layers import KNOWN_LAYERS
-from geomort.views.maps.league_report import league_section
 from geomort.views.maps.picture import map_chart, point_chart
+from geomort.views.pricing.league_report import league_section
 from geomort.views.report import Headline, Report, Section
 
 PAPER = "The two-stage model is that of Cairns, Wen and Kleinow (Heriot-Watt University)."

@@ -9,8 +9,8 @@ from geomort.risk.runs import FitRun
 from geomort.risk.stored import save_fit
 from geomort.tables.output import write_json, write_text
 from geomort.tables.write import write_table
-from geomort.views.maps.league_report import league_files
 from geomort.views.model.fit_report import fit_report
+from geomort.views.pricing.league_report import league_files
 from geomort.views.report import Report, Section
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import geomort
-from geomort.views.maps.choices import map_choices
+from geomort.views.maps.by_area.choices import map_choices
 
 AREAS = [f"W0100000{number}" for number in range(1, 10)]
 LONG = pd.DataFrame(
