@@ -42,6 +42,10 @@ def lookup_command(
     linked = link_postcodes(typed, imd_edition=imd)
     quotes = quote(typed, linked, age, sex, loaded)
     context = basis_lines(loaded, age, sex and parse_sex(sex))
+    if out:
+        from geomort.views.results import write_with_basis
+
+        note_written(write_with_basis(quotes, out, basis.record(loaded)))
     show(
         quotes.to_dict("records"),
         lookup_table(quotes),
@@ -52,7 +56,3 @@ def lookup_command(
     )
     for line in linked.notes():
         note(line)
-    if out:
-        from geomort.views.results import write_with_basis
-
-        note_written(write_with_basis(quotes, out, basis.record(loaded)))

@@ -27,6 +27,7 @@ PRICE_COLUMNS = [
 ]
 TRANCHE_PREFIX = "annuity_of_"
 _AT_A_TIME = 4000
+_UNRATED = -1
 
 
 def prices(rated: pd.DataFrame, age: Ages, sex: Sexes, basis: PricingBasis) -> pd.DataFrame:
@@ -97,7 +98,8 @@ def unrated_prices(age: int, sex: str, basis: PricingBasis) -> pd.Series:
 
 
 def _priced(rated: pd.DataFrame, age: int, sex: str, basis: PricingBasis) -> pd.DataFrame:
-    table, unrated = price_columns(rated, age, sex, basis), unrated_prices(age, sex, basis)["annuity"]
+    table = price_columns(rated.reindex([*rated.index, _UNRATED]), age, sex, basis)
+    table, unrated = table.drop(_UNRATED), table.loc[_UNRATED, "annuity"]
     table["annuity_change"] = table["annuity"] / unrated - 1 if unrated else 0.0
     for heading, tranche in basis.by_tranche().items():
         table[TRANCHE_PREFIX + heading] = price_columns(rated, age, sex, tranche)["annuity"]

@@ -90,49 +90,51 @@ def held_out_e65_errors() -> dict[bool, pd.DataFrame]:
     return {miscounted: pd.concat(parts) for miscounted, parts in errors.items()}
 
 
-def blocked_deviances() -> list[list[str]]:
-    """On England's ratios of 2015-19, the released recipe and the new, each refitted without each fold."""
-    young, old = (blocks.english(band) for band in samples.BANDS)
-    released = england.msoas().drop(columns=["deaths", "expected"])
-
-    def together(ratios: list[pd.Series]) -> pd.Series:
-        return (
-            np.add(
-                *(ratio * band.sample["expected"] for ratio, band in zip(ratios, (young, old), strict=True))
-            )
-            / expected
-        )
-
-    expected = young.sample["expected"] + old.sample["expected"]
-    all_ages = pd.DataFrame(
-        {"ratio": together([young.sample["ratio"], old.sample["ratio"]]), "expected": expected}
+def released_recipe(outcome: pd.DataFrame, *, new_nuisances: bool) -> pd.Series:
+    """Each fold's ratios from england-2015's covariates, refitted to `outcome` in the other folds."""
+    band = blocks.english("old")
+    areas, names = england.msoas().drop(columns="deaths").assign(**outcome[["ratio", "expected"]]), COVARIATES
+    if new_nuisances:
+        nuisances = samples.CARE + samples.MISCOUNTS
+        areas, names = areas.assign(**band.sample[nuisances]), list(dict.fromkeys(names + nuisances))
+    return pd.concat(
+        geomort.fit(areas[band.fold != fold], names).predict(areas[band.fold == fold])["risk"]
+        for fold in blocks.FOLDS
     )
+
+
+def all_ages(young: pd.Series, old: pd.Series) -> pd.DataFrame:
+    """`ratio` and `expected`, from the ratios under 75 and from 75."""
+    before, after = (blocks.english(band).sample["expected"] for band in samples.BANDS)
+    return pd.DataFrame(
+        {"ratio": (young * before + old * after) / (before + after), "expected": before + after}
+    )
+
+
+def blocked_deviances() -> list[list[str]]:
+    """On England's ratios of 2015-19."""
+    bands = [blocks.english(band) for band in samples.BANDS]
+    nested = [band.nested(blocks.ENGLISH_RECIPES) for band in bands]
+    outcomes = {
+        "All ages": (all_ages(*(band.sample["ratio"] for band in bands)), all_ages(*nested)["ratio"]),
+        "Under 75": (bands[0].sample, nested[0]),
+    }
     rows = []
-    for name, sample, combined in (
-        ("All ages", all_ages, together),
-        ("Under 75", young.sample, lambda ratios: ratios[0]),
-    ):
-        areas = released.join(sample[["ratio", "expected"]])
-        refitted = pd.concat(
-            geomort.fit(areas[young.fold != fold], COVARIATES).predict(areas[young.fold == fold])["risk"]
-            for fold in blocks.FOLDS
-        )
-        nested = combined([band.nested(blocks.ENGLISH_RECIPES) for band in (young, old)])
-        rows.append(
-            [
-                name,
-                *(
-                    f"{deviance(sample, risk):,.0f}"
-                    for risk in (pd.Series(1.0, areas.index), refitted, nested)
-                ),
-            ]
-        )
+    for name, (outcome, ours) in outcomes.items():
+        released = [released_recipe(outcome, new_nuisances=flag) for flag in (False, True)]
+        rows.append([name, *(f"{deviance(outcome, risk):,.0f}" for risk in (ours**0, *released, ours))])
     return rows
 
 
 def run() -> None:
     print_table(
-        ["Blocked deviance", "No effects", f"{ENGLAND_2015}'s recipe", f"{UK_2019}, nested"],
+        [
+            "Blocked deviance",
+            "No effects",
+            f"{ENGLAND_2015}'s recipe",
+            "With the new nuisances",
+            f"{UK_2019}, nested",
+        ],
         blocked_deviances(),
     )
     held_out = held_out_e65_errors()
