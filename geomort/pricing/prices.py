@@ -1,6 +1,6 @@
 """From ratings, ages and sexes to relative risks, life expectancies and annuities."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import TypeAlias
 
 import numpy as np
@@ -14,8 +14,8 @@ from geomort.tables.frames import native
 from geomort.tables.ranges import OLDEST_AGE
 from geomort.tables.text import is_blank, parse_sex
 
-Ages: TypeAlias = int | Iterable[int] | None
-Sexes: TypeAlias = str | Iterable[str] | None
+Ages: TypeAlias = int | Collection[int] | None
+Sexes: TypeAlias = str | Collection[str] | None
 
 PRICE_COLUMNS = [
     "relative_risk",

@@ -1,6 +1,6 @@
 """From a postcode, age and sex to a rating, a life expectancy and an annuity."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 
 import pandas as pd
 
@@ -78,7 +78,7 @@ def quote(typed: pd.Series, linked: Linked, age: Ages, sex: Sexes, basis: Pricin
 def _beside_lives(typed: pd.Series, age: Ages, sex: Sexes) -> pd.Series:
     """Postcodes with no labels take those of the ages or sexes, and a single postcode serves them all."""
     for given in (age, sex):
-        if pd.api.types.is_list_like(given) and len(typed) in (1, len(given)):
+        if isinstance(given, Sized) and pd.api.types.is_list_like(given) and len(typed) in (1, len(given)):
             typed = typed.repeat(len(given) // max(len(typed), 1))
             if isinstance(given, pd.Series):
                 return typed.set_axis(given.index)

@@ -77,7 +77,7 @@ class Ratings:
         """The rating and main `nation` of each `place` in `shares`, from those of its areas by `weight`."""
         mixed = mixed_ratings(rated, shares["place"], shares["weight"])
         by_nation = shares.groupby(["place", nation_of(shares["area"]).rename("nation")])["weight"].sum()
-        mixed["nation"] = by_nation.sort_values().reset_index().groupby("place")["nation"].last()
+        mixed = mixed.join(by_nation.sort_values().reset_index().groupby("place")["nation"].last())
         mixed["centile"], mixed["nation_centile"] = self._centiles(mixed["index"]), np.nan
         for nation, index in mixed.groupby("nation")["index"] if self.edition == UK_2019 else []:
             mixed.loc[index.index, "nation_centile"] = self._centiles(index, nation)

@@ -98,6 +98,11 @@ def test_a_fit_to_any_kind_of_area_rates_its_postcodes(areas, postcodes):
     assert quotes["index"].tolist() == pytest.approx((1.1 * table["index"][: len(postcodes)]).tolist())
 
 
+def test_a_place_outside_the_fit_has_no_part_of_a_rating():
+    quotes = geomort.lookup(["BT1 1AA", "G41", "EH14 4AS"], age=65, sex="male", basis=own_basis())
+    assert quotes[["index", "centile", "rated_by", "annuity"]].isna().all(axis=None)
+
+
 def test_a_fit_to_foreign_areas_is_refused():
     with pytest.raises(geomort.InputError, match="not English"):
         geomort.lookup("M1 1AE", basis=own_basis(ENGLAND.head(2).set_axis(["a", "b"])))
