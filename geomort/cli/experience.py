@@ -120,7 +120,7 @@ def experience_command(
             from geomort.views.scheme.experience.output import write_experience
 
             written = write_experience(study, out, basis.record(loaded), progress)
-    shown = tables.against_base(study)["all"], tables.tests(study.tests, "Tests", brief=True)
+    shown = tables.against_base(study, brief=True)["all"], tables.tests(study.tests, "Tests", brief=True)
     notes = [*text.skipped_notes(study), *text.basis_notes(study)]
     show(study.summary(), *text.conclusion(study), *map(tables.as_view, shown), *notes, as_json=as_json)
     for line in [*reading_lines(study.members.reading), text.rows_note(study)]:

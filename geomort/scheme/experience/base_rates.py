@@ -29,7 +29,7 @@ class BaseRates:
     @property
     def name(self) -> str:
         """What follows "95% of"."""
-        return "England's death rates" if self.is_england else "the base table"
+        return "England's" if self.is_england else "the base table"
 
 
 def table_for(basis: PricingBasis, kinds: Sequence[str]) -> Mortality:

@@ -63,7 +63,7 @@ def read_increases(given: float | str | TableSource) -> Increases:
         given = float(found[1]) / (100 if found[2] else 1)
     if isinstance(given, Real):
         check_rate("pension increase", rate := float(given))
-        return Increases(rate, f"at {rate:.2%} a year")
+        return Increases(rate, f"revalued at {rate:.2%} a year" if rate else "taken to be revalued already")
     if isinstance(given, dict) and all(isinstance(year, Real) for year in given):
         given = pd.Series(given)
     if isinstance(given, pd.Series):
@@ -82,7 +82,9 @@ def read_increases(given: float | str | TableSource) -> Increases:
         )
     rates = rates / 100 if in_per_cent else rates
     table.refuse("increase", rates.abs() > _LARGEST, "is not a year's increase. Write 0.03 or 3% for 3%.")
-    return Increases(rates.set_axis(years), f"as in {table.source}, whose mean is {rates.mean():.2%} a year")
+    return Increases(
+        rates.set_axis(years), f"revalued as in {table.source}, whose mean is {rates.mean():.2%} a year"
+    )
 
 
 def revalued(lives: pd.DataFrame, increases: Increases, until: date, needed_from: int) -> pd.Series:

@@ -15,7 +15,7 @@ LEVEL = 0.05
 ALL_LIVES = "all"
 
 _STRONG = 0.01
-_AT_A_TIME = 500
+_AT_A_TIME = 250
 
 
 @dataclass(frozen=True)

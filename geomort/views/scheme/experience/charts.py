@@ -19,7 +19,6 @@ from geomort.views.charts import (
     PURPLE,
     RED,
     SEX_COLOURS,
-    drawing,
     fan,
     finish,
     log_scale,
@@ -27,6 +26,7 @@ from geomort.views.charts import (
     whole_numbers,
 )
 from geomort.views.exhibits import Chart
+from geomort.views.scheme.experience.layout import panels
 
 _DEATHS_FOR_A_FIT = 20
 _PENSION_COLOURS = {"1A": RED, "1B": GREEN, "1C": BLUE, "2": PURPLE, "1": ORANGE}
@@ -36,7 +36,7 @@ def rate_charts(study: Experience) -> list[Chart]:
     sexes = [sex for sex in study.ratings.index if study.exposure.of(sex)[0].sum() >= _DEATHS_FOR_A_FIT]
     if not sexes:
         return []
-    with drawing(2, len(sexes), height=6, squeeze=False) as (figure, grid):
+    with panels(2, len(sexes), height=6) as (figure, grid):
         for (by_age, by_year), sex in zip(grid.T, sexes, strict=True):
             _by_age(by_age, study, sex)
             _by_year(by_year, study, sex)
@@ -115,7 +115,7 @@ def pension_group_charts(study: Experience) -> list[Chart]:
     curves = {sex: table for sex, table in curves.items() if "1" in table}
     if not curves:
         return []
-    with drawing(len(curves), 3, height=0.5 + 2.7 * len(curves), squeeze=False) as (figure, grid):
+    with panels(len(curves), 3, height=0.5 + 2.5 * len(curves), gap=0.6, footer=True) as (figure, grid):
         for (by_year, by_age, apart), (sex, table) in zip(grid, curves.items(), strict=True):
             for group in study.splits["pension_amount"].groups:
                 rates = standardised_rates(study.splits["pension_amount"].surface(sex, group), band=5)
@@ -138,7 +138,7 @@ def pension_group_charts(study: Experience) -> list[Chart]:
             Line2D([], [], color=colour, label="1 (1A to 1C)" if name == "1" else name)
             for name, colour in names.items()
         ]
-        figure.legend(handles=keys, loc="outside lower center", ncols=len(keys))
+        figure.legend(handles=keys, loc="lower center", ncols=len(keys))
         caption = (
             "Left, death rates standardised for age, as in the paper's Figure 7. Middle and right, each "
             "group's CBDX level of mortality when all improve as the black line does, as in its Figure 8."

@@ -41,9 +41,7 @@ def write_experience(
 
 
 def _sheets(study: Experience, report: Report, record: BasisRecord | None) -> list[Sheet | Listing]:
-    expected = (
-        f"Expected deaths are on {study.base.name}, with no allowance for postcodes. Intervals are 95%."
-    )
+    expected = f"{text.expected_on(study)}, with no allowance for postcodes. Intervals are 95%."
     rates = dict.fromkeys(("qx", "lower", "upper", "qx_by_age"), ".6f")
     recommended = study.base_table(by_age=True).rename(columns={"qx": "qx_by_age"})
     recommended.insert(3, "qx", study.base_table()["qx"])
@@ -51,6 +49,7 @@ def _sheets(study: Experience, report: Report, record: BasisRecord | None) -> li
         summary_sheet(report, tables.ratings(study), tables.ratings(study, by_type=True)),
         basis_sheet(text.basis_notes(study), record),
         Sheet("Actual against expected", [expected, *tables.against_base(study).values()]),
+        Sheet("Groups", tables.against_one_another(study)),
         Sheet("Tests", [*tables.all_tests(study), *text.skipped_notes(study)]),
         Sheet(
             "Survival model", [*text.model_notes(study), *tables.survival(study), *tables.residuals(study)]

@@ -7,17 +7,19 @@ import numpy as np
 import pandas as pd
 
 from geomort.scheme.experience.findings import Experience
-from geomort.views.charts import BLUE, GREY, INK, SEX_COLOURS, drawing, fan, finish, percent, whole_numbers
+from geomort.views.charts import BLUE, GREY, INK, SEX_COLOURS, fan, finish, percent, whole_numbers
 from geomort.views.exhibits import Chart
+from geomort.views.scheme.experience.layout import panels
 from geomort.views.scheme.experience.tables import TITLES
 
 _MOST_GROUPS_DRAWN = 24
 _HIGHEST_RATIO = 3
+_LONGEST_LABEL = 16
 
 
 def shape_charts(study: Experience) -> list[Chart]:
     curves = study.ratings_by_age()
-    with drawing(1, len(study.ratings), height=2.8, squeeze=False, sharey=True) as (figure, grid):
+    with panels(1, len(study.ratings), height=2.8, gap=0.3, footer=True, sharey=True) as (figure, grid):
         for axes, (sex, flat) in zip(grid[0], study.ratings["multiplier"].items(), strict=True):
             fan(axes, curves.loc[sex, ["lower", "multiplier", "upper"]], SEX_COLOURS[sex])
             axes.axhline(flat, color=INK, linestyle="--", linewidth=1)
@@ -34,7 +36,8 @@ def base_charts(study: Experience) -> list[Chart]:
     table = study.against_base_table().query("sex == 'all' and expected >= 1").droplevel("sex")
     if not {"age", "year"} <= set(table.index.unique("breakdown")):
         return []
-    with drawing(1, 2, height=3, sharey=True, width_ratios=[1, 1.6]) as (figure, (by_age, by_year)):
+    with panels(1, 2, height=3, gap=0.3, sharey=True, width_ratios=[1, 1.6]) as (figure, grid):
+        by_age, by_year = grid[0]
         ages, years = table.xs("age"), table.xs("year")
         _across_the_page(by_age, ages, np.arange(len(ages)))
         _across_the_page(by_year, years, years.index.astype(int).to_numpy())
@@ -60,14 +63,18 @@ def _across_the_page(axes: Any, table: pd.DataFrame, places: np.ndarray) -> None
 def residual_charts(study: Experience) -> list[Chart]:
     if study.survival is None:
         return []
-    with drawing(1, 2, height=2.5, sharey=True) as (figure, grid):
-        for axes, name in zip(grid, ("age", "year"), strict=True):
+    with panels(1, 2, height=2.5, gap=0.3, sharey=True) as (figure, grid):
+        for axes, name in zip(grid[0], ("age", "year"), strict=True):
             residuals = study.survival.residuals.xs(name)["residual"]
             axes.axhspan(-1.96, 1.96, color=GREY, alpha=0.15, linewidth=0)
             axes.plot(residuals.index.astype(int), residuals, "o", color=BLUE, markersize=4)
             axes.set(title=f"Residuals by {name}")
             whole_numbers(axes.xaxis)
         return [finish(figure, "Deviance residuals. About one in twenty should fall outside the band.")]
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
 
 
 def _down_the_page(axes: Any, tables: Mapping[str, pd.DataFrame]) -> None:
@@ -78,7 +85,7 @@ def _down_the_page(axes: Any, tables: Mapping[str, pd.DataFrame]) -> None:
         axes.plot(
             table["ratio"], places, "o", color=SEX_COLOURS[sex], markersize=4, label=f"{sex.capitalize()}s"
         )
-        axes.set_yticks(range(len(table)), table.index)
+        axes.set_yticks(range(len(table)), [_shortened(str(name)) for name in table.index])
         axes.set_ylim(len(table) - 0.5, -0.5)
     axes.axvline(1, color=INK, linewidth=0.8)
     axes.set_xlim(max(axes.get_xlim()[0], 0), min(axes.get_xlim()[1], _HIGHEST_RATIO))
@@ -88,7 +95,7 @@ def _down_the_page(axes: Any, tables: Mapping[str, pd.DataFrame]) -> None:
 def decile_charts(study: Experience) -> list[Chart]:
     if not study.deciles:
         return []
-    with drawing(height=3.2) as (figure, axes):
+    with panels(1, 1, height=3.2, footer=True) as (figure, ((axes,),)):
         _down_the_page(axes, study.deciles)
         axes.set(
             ylabel="IMD decile (1 is the most deprived)",
@@ -110,7 +117,7 @@ def group_charts(study: Experience) -> list[Chart]:
     if not names or not table["actual"].any():
         return []
     rows = (len(names) + 1) // 2
-    with drawing(rows, 2, height=3 * rows, squeeze=False) as (figure, grid):
+    with panels(rows, 2, height=3 * rows, left=1.25, gap=1.4, footer=True) as (figure, grid):
         for axes, name in zip(grid.flat, names, strict=False):
             _down_the_page(
                 axes, {sex: rows.droplevel("sex") for sex, rows in table.xs(name).groupby("sex", sort=False)}
@@ -118,7 +125,7 @@ def group_charts(study: Experience) -> list[Chart]:
             axes.set(title=TITLES.get(name, name))
         for spare in grid.flat[len(names) :]:
             spare.set_visible(False)
-        figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="lower center", ncols=2)
         caption = (
             "Deaths over those expected at the scheme's rates for each age and year, with 95% intervals."
         )

@@ -50,9 +50,9 @@ def experience_report(study: Experience) -> Report:
 def _headlines(study: Experience) -> list[Headline]:
     headlines = [Headline(f"{study.exposure.deaths.sum():,.0f}", "deaths")]
     for sex, row in study.ratings.iterrows():
-        for kind, label in (("own", "actual over expected"), ("recommended", "recommended")):
+        for kind, label in (("own", "A/E"), ("recommended", "recommended")):
             interval = f"{row[f'{kind}_lower']:.0%} to {row[f'{kind}_upper']:.0%}"
-            headlines.append(Headline(f"{row[f'{kind}_rating']:.0%}", f"{label}, {sex}s ({interval})"))
+            headlines.append(Headline(f"{row[f'{kind}_rating']:.0%}", f"{label}, {sex}s: {interval}"))
     return headlines
 
 
@@ -72,11 +72,11 @@ def _recommendation(study: Experience) -> list[Block]:
 
 
 def _against_base(study: Experience) -> list[Block]:
-    by_breakdown = tables.against_base(study)
+    by_breakdown = tables.against_base(study, brief=True)
     shown = [name for name in by_breakdown if name not in study.splits or name not in tables.TITLES]
     return [
-        f"Expected deaths are on {study.base.name}, with no allowance for postcodes. Intervals are 95%. "
-        "results.xlsx has the same by place and by pension group.",
+        f"{text.expected_on(study)}, with no allowance for postcodes. Intervals are 95%. "
+        "results.xlsx has more detail, and the same by place and by pension group.",
         *ratio_charts.base_charts(study),
         *(as_view(by_breakdown[name]) for name in shown),
     ]
@@ -85,8 +85,9 @@ def _against_base(study: Experience) -> list[Block]:
 def _tests(study: Experience) -> list[Block]:
     return [
         f"The tests of place and pension are on {KIND_NAMES[study.primary_type]}. Those of level, of the "
-        "benchmark and of your own columns are on all the lives studied.",
-        *map(as_view, tables.all_tests(study)),
+        "benchmark and of your own columns are on all the lives studied. The paper's test numbers are in "
+        "brackets.",
+        *(block for figures in tables.all_tests(study) for block in (f"{figures.title}:", as_view(figures))),
         *text.skipped_notes(study),
     ]
 

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from geomort.scheme.members.dates import DAYS_IN_A_YEAR, years_between
-from geomort.views.charts import GREY, INK, SEX_COLOURS, drawing, finish, percent, whole_numbers
+from geomort.views.charts import GREY, INK, SEX_COLOURS, finish, percent, whole_numbers
 from geomort.views.exhibits import Chart
+from geomort.views.scheme.experience.layout import panels
 
 _MOST_DOTS, _MOST_FOR_CURVES = 20_000, 500_000
 _SHARES = np.linspace(0, 0.98, 99)
@@ -37,15 +38,15 @@ def retirement_charts(lives: pd.DataFrame, first_year: int) -> list[Chart]:
     sample = table.sample(min(len(table), _MOST_DOTS), random_state=0)
     sample["month"] = 1 + 12 * (sample["retired"] % 1)
     members = sample[~sample["dependant"]]
-    panels = [
+    views = [
         ("Members, by date of retirement", members, "retired"),
         ("Members, by date of birth", members, "born"),
         ("Members, by month of retirement", members, "month"),
         ("Dependants, by start of pension", sample[sample["dependant"]], "retired"),
     ]
-    with drawing(2, 2, height=6) as (figure, grid):
+    with panels(2, 2, height=6) as (figure, grid):
         size = float(np.clip(6000 / len(sample), 0.6, 12))
-        for axes, (title, rows, across) in zip(grid.flat, panels, strict=True):
+        for axes, (title, rows, across) in zip(grid.flat, views, strict=True):
             colours = rows["sex"].map(SEX_COLOURS).where(rows["retired"] >= first_year, GREY)
             for colour, dots in rows.groupby(colours):
                 axes.plot(
@@ -60,7 +61,7 @@ def retirement_charts(lives: pd.DataFrame, first_year: int) -> list[Chart]:
 
 
 def _ages_chart(primary: pd.DataFrame) -> Chart:
-    with drawing(1, 2, height=2.9) as (figure, (by_year, by_age)):
+    with panels(1, 2, height=2.9) as (figure, ((by_year, by_age),)):
         for sex, rows in primary.groupby("sex"):
             by_year.plot(
                 rows["age"].groupby(rows["retired"] // 1).mean(),
@@ -86,7 +87,7 @@ def pension_charts(lives: pd.DataFrame) -> list[Chart]:
     lives = _thinned(lives)
     primary = lives[(lives["kind"] == "pensioner") & lives["pension"].notna()]
     by_sex = primary.groupby("sex", sort=False, observed=True)
-    with drawing(1, by_sex.ngroups, height=2.9, squeeze=False, sharey=True) as (figure, grid):
+    with panels(1, by_sex.ngroups, height=2.9, gap=0.5, footer=True, sharey=True) as (figure, grid):
         for axes, (sex, rows) in zip(
             grid[0], sorted(by_sex, key=lambda pair: pair[0], reverse=True), strict=True
         ):

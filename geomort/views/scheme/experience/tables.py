@@ -7,7 +7,7 @@ import pandas as pd
 
 from geomort.scheme.experience.findings import Experience
 from geomort.scheme.experience.significance.results import HypothesisTest
-from geomort.views.exhibits import NO_VALUE, Columns, TableView, pounds, table_view
+from geomort.views.exhibits import NO_VALUE, CellFormat, Columns, TableView, pounds, table_view
 from geomort.views.workbook import Figures
 
 TITLES = {
@@ -47,6 +47,7 @@ _PAPER_NUMBERS = {
     "cbdx_trend": "5",
     "pension_amount": "6",
 }
+_MOST_GROUPS_BY_SEX = 6
 _FROM, _TO = "From", "To"
 
 
@@ -69,7 +70,9 @@ def p_value(value: float) -> str:
     return "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
-def _interval(name: str, heading: str, form: str, lower: str = "lower", upper: str = "upper") -> Columns:
+def _interval(
+    name: str, heading: str, form: str, lower: str = "lower", upper: str = "upper"
+) -> dict[str, tuple[str, CellFormat]]:
     return {name: (heading, form), lower: (_FROM, form), upper: (_TO, form)}
 
 
@@ -85,7 +88,7 @@ def ratings(study: Experience, *, by_type: bool = False) -> Figures:
         **({} if by_type else {"multiplier": ("Beyond postcodes", ".1%")}),
     }
     weights = "weighted by pension" if study.by_amounts else "by lives"
-    caption = f"As a percentage of {study.base.name}, {weights}, with 95% intervals."
+    caption = f"Death rates as a percentage of {study.base.name}, {weights}, with 95% intervals."
     if by_type:
         return Figures(
             "Ratings by type of member", study.ratings_by_type(), columns, f"Each type apart. {caption}"
@@ -100,50 +103,56 @@ def ratings_by_age(study: Experience) -> Figures:
     )
 
 
-def against_base(study: Experience) -> dict[str, Figures]:
-    """A table for each breakdown."""
+def against_base(study: Experience, *, brief: bool = False) -> dict[str, Figures]:
+    """A table for each breakdown. A `brief` one has no sums of money, and a long one has both sexes together."""
     table = study.against_base_table()
-    if len(study.ratings) == 1:
-        table = table.drop("all", level="sex")
-    columns: Columns = {
+    columns: dict[str, tuple[str, CellFormat]] = {
         "exposure": ("Years", ",.0f"),
         "actual": ("Deaths", ",d"),
         "expected": ("Expected", ",.1f"),
         **_interval("ratio", "A/E by lives", ".0%"),
     }
     if table["expected_amount"].notna().any():
-        amounts = {"actual_amount": ("Pension of the dead", pounds), "expected_amount": ("Expected", pounds)}
-        columns = {
-            **columns,
-            **amounts,
-            **_interval("ratio_amount", "A/E by amounts", ".0%", "lower_amount", "upper_amount"),
-        }
-    # A ratio to less than one expected death says nothing.
-    table.loc[table["expected"] < 1, table.columns.str.match("ratio|lower|upper")] = float("nan")
+        columns |= (
+            {}
+            if brief
+            else {"actual_amount": ("Pension of the dead", pounds), "expected_amount": ("Expected", pounds)}
+        )
+        columns |= _interval("ratio_amount", "A/E by amounts", ".0%", "lower_amount", "upper_amount")
     figures = {}
-    for name, rows in table.groupby("breakdown", sort=False):
-        title = TITLES.get(name, name)
-        keys = {"sex": ("Sex", ""), **({} if name == "all" else {"group": (title, "")})}
+    for name, rows in _without_empty_ratios(table).groupby("breakdown", sort=False):
+        title, together = TITLES.get(name, name), rows.index.get_level_values("sex") == "all"
+        if brief and together.sum() > _MOST_GROUPS_BY_SEX:
+            rows = rows[together]
+        elif len(study.ratings) == 1 or (brief and name != "all"):
+            rows = rows[~together]
+        keys = {"sex": ("Sex", ""), **({} if name == "all" else {"group": (title, "s")})}
         figures[name] = Figures(title, rows, {**keys, **columns})
     return figures
 
 
 def against_one_another(study: Experience) -> list[Figures]:
-    """As in the paper's Tables 2 and 4."""
-    table = study.actual_against_expected(study.primary_type)
-    table = table[table["exposure"] > 0]
-    table.loc[table["expected"] < 1, ["ratio", "lower", "upper"]] = float("nan")
-    columns: Columns = {
-        "exposure": ("Years", ",.0f"),
-        "actual": ("Deaths", ",.0f"),
-        "expected": ("Expected", ",.1f"),
-        **_interval("ratio", "A/E", ".0%"),
-    }
-    return [
-        Figures(TITLES[name], table.loc[[name]], {"sex": ("Sex", ""), "group": (TITLES[name], ""), **columns})
-        for name in study.splits
-        if name in TITLES and name in table.index.unique(0)
-    ]
+    """As in the paper's Tables 2 and 4, with the sexes side by side."""
+    table, figures = _without_empty_ratios(study.actual_against_expected(study.primary_type)), []
+    for name in filter(TITLES.__contains__, study.splits):
+        wide = pd.concat(
+            [table.xs((name, sex)).add_prefix(f"{sex} ") for sex in study.ratings.index], axis="columns"
+        )
+        columns: dict[str, tuple[str, CellFormat]] = {"group": (TITLES[name], "")}
+        for sex in study.ratings.index:
+            columns |= {
+                f"{sex} actual": (f"{sex.capitalize()} deaths", ",.0f"),
+                f"{sex} expected": ("Expected", ",.1f"),
+            }
+            columns |= _interval(f"{sex} ratio", "A/E", ".0%", f"{sex} lower", f"{sex} upper")
+        figures.append(Figures(TITLES[name], wide[wide.filter(like="exposure").any(axis="columns")], columns))
+    return figures
+
+
+def _without_empty_ratios(table: pd.DataFrame) -> pd.DataFrame:
+    """A ratio to less than one expected death says nothing."""
+    ratios = table.filter(regex="^(ratio|lower|upper)")
+    return table.assign(**ratios.where(table["expected"] >= 1, axis="index"))
 
 
 def tests(results: Sequence[HypothesisTest], title: str, *, brief: bool = False) -> Figures:
@@ -162,9 +171,7 @@ def tests(results: Sequence[HypothesisTest], title: str, *, brief: bool = False)
         **({} if brief else {"chi_squared_p_value": ("χ² p", ".3f")}),
         "conclusion": ("Conclusion", ""),
     }
-    return Figures(
-        title, frame, columns, "" if brief else f"{title}. The paper's test numbers are in brackets."
-    )
+    return Figures(title, frame, columns, "")
 
 
 def all_tests(study: Experience) -> list[Figures]:
@@ -203,7 +210,7 @@ def improvements(study: Experience) -> list[Figures]:
 def standardised(study: Experience) -> Figures:
     by_sex = {sex: 1000 * study.standardised(sex) for sex in study.ratings.index}
     table = pd.concat([rates.add_prefix(f"{sex} ") for sex, rates in by_sex.items()], axis="columns")
-    columns = {"year": ("Year", "d")}
+    columns: dict[str, tuple[str, CellFormat]] = {"year": ("Year", "d")}
     for sex in by_sex:
         columns |= _interval(f"{sex} rate", f"{sex.capitalize()}s", ".1f", f"{sex} lower", f"{sex} upper")
     caption = "Deaths per 1,000, standardised to the European Standard Population 2013, with 95% intervals."

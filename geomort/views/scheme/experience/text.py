@@ -29,25 +29,38 @@ def _joined(words: list[str], last: str) -> str:
 
 def conclusion(study: Experience) -> list[str]:
     """The level first, since it is what sets an assumption."""
-    first, *others = (_level(study, sex) for sex in study.ratings.index)
-    paragraphs = [_size(study), _verdict(study), _model_verdict(study), *_cautions(study)]
-    return [opening(first, study.simulated), *others, *filter(None, paragraphs)]
+    recommendations = (_recommendation(study, sex) for sex in study.ratings.index)
+    paragraphs = [*recommendations, _size(study), _verdict(study), _model_verdict(study), *_cautions(study)]
+    return [opening(_level(study), study.simulated), *filter(None, paragraphs)]
 
 
-def _level(study: Experience, sex: str) -> str:
+def _level(study: Experience) -> str:
+    sentences = []
+    for test in (test for test in study.tests if test.name == "level"):
+        own, lower, upper = study.ratings.loc[test.sex, ["own_rating", "own_lower", "own_upper"]]
+        direction = "above" if own > 1 else "below"
+        verdict = (
+            f"significantly {direction} 100%" if test.significant else "not significantly different from 100%"
+        )
+        if sentences:
+            sentences.append(f"For {test.sex}s they were {own:.0%} ({lower:.0%} to {upper:.0%}): {verdict}.")
+        else:
+            sentences.append(
+                f"For {test.sex}s, death rates by {'amounts' if study.by_amounts else 'lives'} were "
+                f"{own:.0%} of {study.base.name} (95% interval {lower:.0%} to {upper:.0%}): {verdict}."
+            )
+    return " ".join(sentences)
+
+
+def _recommendation(study: Experience, sex: str) -> str:
     row = study.ratings.loc[sex]
-    test = next(test for test in study.tests if (test.name, test.sex) == ("level", sex))
-    direction = "above" if row["own_rating"] > 1 else "below"
-    verdict = (
-        f"significantly {direction} 100%" if test.significant else "not significantly different from 100%"
+    prior = (
+        f"{row['postcode_rating']:.0%} that postcodes suggest" if _any_rated(study) else "table as it stands"
     )
     sentences = [
-        f"For {sex}s, deaths {'by amounts' if study.by_amounts else 'by lives'} were {row['own_rating']:.0%} "
-        f"of {study.base.name} (95% interval {row['own_lower']:.0%} to {row['own_upper']:.0%}), which is "
-        f"{verdict}.",
-        f"Postcodes suggest {row['postcode_rating']:.0%}." if _any_rated(study) else "",
-        f"With {row['credibility']:.0%} credibility the recommendation is {row['recommended_rating']:.0%} "
-        f"({row['recommended_lower']:.0%} to {row['recommended_upper']:.0%}).",
+        f"The recommendation for {sex}s is {row['recommended_rating']:.0%} ({row['recommended_lower']:.0%} "
+        f"to {row['recommended_upper']:.0%}). It gives their own deaths {row['credibility']:.0%} credibility "
+        f"against the {prior}."
     ]
     if not row["own_lower"] <= row["recommended_rating"] <= row["own_upper"]:
         sentences.append(
@@ -55,11 +68,17 @@ def _level(study: Experience, sex: str) -> str:
         )
     if sex in study.deciles:
         sentences.append(f"By lives, their mortality is {position(study.deciles[sex])}.")
-    return " ".join(filter(None, sentences))
+    return " ".join(sentences)
 
 
 def _any_rated(study: Experience) -> bool:
     return bool(study.lives["index"].notna().any())
+
+
+def expected_on(study: Experience) -> str:
+    return "Expected deaths are at " + (
+        "England's rates" if study.base.is_england else "the base table's rates"
+    )
 
 
 def span_of(study: Experience) -> str:
@@ -152,11 +171,7 @@ def basis_notes(study: Experience) -> list[str]:
     increases = study.assumptions["pension_increases"]
     return [
         f"Base table: {study.base.description}. Ratings: {study.assumptions['ratings']}.",
-        *(
-            [f"The pensions of the dead are revalued {increases}."]
-            if increases and "pension" in study.lives
-            else []
-        ),
+        *([f"The pensions of the dead are {increases}."] if increases and "pension" in study.lives else []),
         *_extract_notes(study),
     ]
 
@@ -165,7 +180,7 @@ def _extract_notes(study: Experience) -> list[str]:
     period = study.period
     if period.extract_date is None:
         later = int((study.lives["date_of_death"].dt.year > period.years[1]).sum())
-        return [f"{counted(later, 'death')} after {period.years[1]} lie outside --years."] if later else []
+        return [f"--years leaves out {counted(later, 'death')} after {period.years[1]}."] if later else []
     source = (
         "taken from the last death (give --extract-date)" if "extract_date" in period.assumed else "as given"
     )
