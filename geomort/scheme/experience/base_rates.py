@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geomort.errors import InputError
+from geomort.errors import InputError, warn
 from geomort.life.mortality import Mortality
 from geomort.pricing.basis import PricingBasis
 from geomort.scheme.experience.exposure import Exposure
@@ -33,6 +33,8 @@ class BaseRates:
 
 
 def table_for(basis: PricingBasis, kinds: Sequence[str]) -> Mortality:
+    if basis.table_index is not None:
+        warn("A study applies postcodes to the table in full, so it does not use the basis's table_index.")
     first, *others = (basis.by_type.get(kind, basis.mortality) for kind in kinds)
     if any(other.summary() != first.summary() for other in others):
         raise InputError(

@@ -17,6 +17,7 @@ MERGED = "merged with another row for the same life"
 
 _MOST_AT_ONE_POSTCODE = 20
 _CLEARED_IF_COMMONER_BY = 2
+_ROWS_AT_A_TIME = 1_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,15 +53,20 @@ class StudyRules:
             raise InputError(f"Duplicates are merged by {listing(MERGE_RULES)}, not {self.merge!r}.")
 
 
-def validated(members: Members, rules: StudyRules) -> Members:
+def covered(members: Members, rules: StudyRules) -> Members:
+    """Without the sound rows that the study is not about."""
     frame = members.frame
     unstudied = (kind for kind in STUDIED_KINDS if kind not in rules.types)
-    members = members.exclude(
+    return members.exclude(
         {
             **{f"type {kind} is not studied": frame["kind"] == kind for kind in unstudied},
             f"born before {rules.born_from}": frame["date_of_birth"].dt.year < rules.born_from,
         }
     )
+
+
+def validated(members: Members, rules: StudyRules) -> Members:
+    """Without the rows that cannot be right."""
     members = _with_cleared_pensions_blank(members)
     frame = members.frame
     born, retired, died = (frame[f"date_of_{name}"] for name in ("birth", "retirement", "death"))
@@ -97,47 +103,52 @@ def _with_cleared_pensions_blank(members: Members) -> Members:
 
 def merged(members: Members, postcodes: pd.Series, rule: str) -> tuple[Members, pd.Series]:
     """One row for each life, and for each row merged away, the row that it went into."""
-    frame = members.frame
-    life = _first_rows(frame, postcodes, rule)
-    shared = life.duplicated(keep=False)
-    disputed = frame.loc[shared, "date_of_death"].groupby(life[shared]).transform("nunique") > 1
-    disputed = disputed.reindex(frame.index, fill_value=False)
-    repeats = (life != frame.index) & ~disputed
-    combined = _combined(frame[shared & ~disputed], life)
-    members = members.reject({"rows for one life disagree on date_of_death": disputed})
-    members = members.exclude({MERGED: repeats[~disputed]})
+    life = _shared_lives(members.frame, postcodes, rule)
+    rows = members.frame.loc[life.index]
+    disputed = rows["date_of_death"].groupby(life).transform("nunique") > 1
+    combined, repeats = _combined(rows[~disputed], life), life[(life != life.index) & ~disputed]
+    members = members.reject(
+        {"rows for one life disagree on date_of_death": members.frame.index.isin(life.index[disputed])}
+    )
+    members = members.exclude({MERGED: members.frame.index.isin(repeats.index)})
     frame = members.frame.copy(deep=False)
-    for name, values in combined.items():
+    for name, values in combined.items() if len(repeats) else ():
         frame.loc[values.index, name] = values
-    return replace(members, frame=frame), life[repeats]
+    return replace(members, frame=frame), repeats
 
 
-def _first_rows(frame: pd.DataFrame, postcodes: pd.Series, rule: str) -> pd.Series:
-    """For each row, the first that is the same life."""
-    first = np.arange(len(frame))
-    identity = frame[["sex", "date_of_birth"]]
-    keys = []
-    if rule != "none" and "id" in frame:
-        keys.append((frame["id"], identity))
+def _shared_lives(frame: pd.DataFrame, postcodes: pd.Series, rule: str) -> pd.Series:
+    """For each row that is the same life as another, the first such row."""
+    details = frame.filter(["id", "sex", "date_of_birth", "date_of_death"])
+    keys = [["id"]] if rule != "none" and "id" in frame else []
     if rule == "details":
         # Many rows at one postcode mean an office or a care home, where strangers do share a birthday.
-        codes = pd.Series(pd.factorize(postcodes)[0], frame.index)
-        homes = codes.where((codes >= 0) & (np.bincount(codes + 1)[codes + 1] <= _MOST_AT_ONE_POSTCODE))
-        keys.append((homes, identity.assign(died=frame["date_of_death"])))
-    groups = []
-    for key, details in keys:
-        rows = np.flatnonzero(key.notna() & key.duplicated(keep=False))
-        alike = details.iloc[rows].assign(key=key.iloc[rows])
-        groups.append(
-            (rows, alike.groupby(list(alike), dropna=False, sort=False, observed=True).ngroup().to_numpy())
+        codes = pd.factorize(postcodes)[0].astype(np.int32)
+        crowded = np.append(np.bincount(codes[codes >= 0]) > _MOST_AT_ONE_POSTCODE, True)
+        details = details.assign(home=pd.arrays.IntegerArray(codes, crowded[codes]))
+        keys.append(["home", "date_of_death"])
+    # Rows for one life share a birth date, so a large file can be searched a share of its dates at a time.
+    parts = 1 + len(frame) // _ROWS_AT_A_TIME
+    part = (frame["date_of_birth"].to_numpy("datetime64[D]").view(np.int64) % parts).astype(np.int8)
+    return pd.concat([_first_rows(details[part == number], keys) for number in range(parts)])
+
+
+def _first_rows(details: pd.DataFrame, keys: list[list[str]]) -> pd.Series:
+    """Rows are one life if they agree on sex, birth date and a key, whose first column is not blank."""
+    first, groups = np.arange(len(details)), []
+    for key in keys:
+        rows = np.flatnonzero(details[key[0]].notna() & details[key[0]].duplicated(keep=False))
+        alike = details.iloc[rows].groupby(
+            [*key, "sex", "date_of_birth"], dropna=False, sort=False, observed=True
         )
+        groups.append((rows, alike.ngroup().to_numpy()))
     # A row may join one life by its id and another by its details.
     while True:
         before = first.copy()
         for rows, group in groups:
             first[rows] = pd.Series(first[rows]).groupby(group).transform("min")
         if np.array_equal(first, before):
-            return pd.Series(frame.index[first], frame.index)
+            return pd.Series(details.index[first], details.index)[np.bincount(first)[first] > 1]
 
 
 def _combined(rows: pd.DataFrame, life: pd.Series) -> dict[str, pd.Series]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ from geomort.scheme.experience.credibility import Blend
 from geomort.scheme.experience.exposure import walk
 from geomort.scheme.experience.findings import Experience
 from geomort.scheme.experience.groups import Grouping, all_groupings
-from geomort.scheme.experience.lives import OPTIONAL, REQUIRED, in_ill_health, studied
+from geomort.scheme.experience.lives import OPTIONAL, REQUIRED, studied
 from geomort.scheme.experience.pensions import read_increases, revalued
 from geomort.scheme.experience.period import study_period
 from geomort.scheme.experience.significance.hypotheses import Evidence
@@ -150,13 +151,12 @@ def experience(
     ratings = basis.ratings if basis else load_ratings(model)
     rates = stored_deciles() if benchmark is None else observed_rates(benchmark)
 
-    progress("Reading", 0, 1)
-    rows = read_members(members, REQUIRED, OPTIONAL, groups=by, rename=rename, ignore=ignore, sheet=sheet)
-    ill = in_ill_health(rows, rules, ratings)
-    scheme = studied(rows, rules, ratings, imd_edition)
-    del rows
-    lives, aside = scheme.lives, scheme.members.set_aside(allow_rejects=allow_rejects, study=True)
-    progress("Reading", 1, 1)
+    read = partial(
+        read_members, members, REQUIRED, OPTIONAL, groups=by, rename=rename, ignore=ignore, sheet=sheet
+    )
+    scheme = studied(read, rules, ratings, imd_edition, progress)
+    aside = scheme.members.set_aside(allow_rejects=allow_rejects, study=True)
+    lives, ill = scheme.lives, scheme.in_ill_health
 
     extracted = None if extract_date is None else as_date(extract_date)
     period = study_period(lives["date_of_death"], span, as_years(exclude), extracted, reporting_delay)

@@ -3,6 +3,10 @@ import pytest
 
 import geomort
 from geomort import GeomortWarning, InputError, StudyRules, StudySettings
+from geomort.scheme import places
+from geomort.scheme.experience import cleaning
+from geomort.tables.output import to_json
+from geomort.views.scheme.experience.text import data_notes
 from scripts.validate.experience_intervals import YEARS, scheme
 
 QUICK = StudySettings(simulations=0)
@@ -49,6 +53,14 @@ def test_every_row_is_a_life_or_is_listed_with_its_reason(tmp_path):
     assert [len(study.lives), men["exposure"], men["exposure_amount"]] == pytest.approx(
         [2, 730 / 365.25, 150 * 730 / 365.25]
     )
+
+
+def test_a_file_taken_in_chunks_gives_the_same_study(tmp_path, monkeypatch):
+    whole = toy_study(tmp_path)
+    monkeypatch.setattr(places, "ROWS_AT_A_TIME", 4)
+    monkeypatch.setattr(cleaning, "_ROWS_AT_A_TIME", 2)
+    chunked = toy_study(tmp_path)
+    assert to_json(chunked.summary()) == to_json(whole.summary()) and data_notes(chunked) == data_notes(whole)
 
 
 def test_limits_can_be_changed(tmp_path):

@@ -104,7 +104,7 @@ def ratings_by_age(study: Experience) -> Figures:
 
 
 def against_base(study: Experience, *, brief: bool = False) -> dict[str, Figures]:
-    """A table for each breakdown. A `brief` one has no sums of money, and a long one has both sexes together."""
+    """A table for each breakdown. A `brief` one has no sums of money, and pools the sexes if it is long."""
     table = study.against_base_table()
     columns: dict[str, tuple[str, CellFormat]] = {
         "exposure": ("Years", ",.0f"),
