@@ -1,13 +1,16 @@
 """Exposure beside the actxps package, and a whole study with its null simulations."""
 
 import tempfile
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
 import geomort
 from geomort.risk.index import load_index
-from geomort.scheme.experience.exposure import compute_exposure
+from geomort.scheme.experience.exposure import walk
+from geomort.scheme.experience.period import Period
+from geomort.scheme.experience.spells import Grid, follow
 from geomort.tables.write import write_table
 from scripts.runner import command_cost, print_table, python_cost
 
@@ -15,7 +18,9 @@ YEARS, AGES = (2005, 2016), (65, 89)
 
 
 def ours(file: str) -> None:
-    compute_exposure(pd.read_parquet(file), YEARS, AGES).to_frame()
+    grid = Grid.of(Period(YEARS, date(YEARS[1], 12, 31)), AGES)
+    spells = follow(pd.read_parquet(file).rename(columns={"type": "kind"}), grid)
+    walk(spells, grid, {}).whole.of().to_frame()
 
 
 def actxps(file: str) -> None:
@@ -53,13 +58,18 @@ def run() -> None:
         print_table(["Exposure of 1,000,000 members, 12 years", "Cost"], [["geomort", costs[0][1]], costs[1]])
 
         # A made-up IMD and benchmark, so that every test runs.
-        ranks = load_index().table["socio_economic"].rank(ascending=False, method="first")
+        ranks = load_index("england-2015").table["socio_economic"].rank(ascending=False, method="first")
         ranks.rename("imd_rank").to_csv(folder / "imd2019.csv")
         geomort.add_data(folder / "imd2019.csv")
         write_table(geomort.simulate_rates(), folder / "rates.csv")
-        flags = ["--years", "2005-2016", "--benchmark", folder / "rates.csv", "--out", folder / "study"]
+        flags = ["--years", "2005-2016", "--pension-increases", "0", "--benchmark", folder / "rates.csv"]
         rows = []
         for count in (100_000, 1_000_000, 10_000_000):
             write_table(geomort.simulate_scheme(count), folder / "members.csv")
-            rows.append([f"{count:,}", command_cost("experience", folder / "members.csv", *flags)])
+            rows.append(
+                [
+                    f"{count:,}",
+                    command_cost("experience", folder / "members.csv", *flags, "--out", folder / "study"),
+                ]
+            )
     print_table(["Members", "experience, 2,000 simulations a test, with report"], rows)

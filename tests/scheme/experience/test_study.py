@@ -175,6 +175,16 @@ def test_tests_without_their_data_are_skipped_and_splits_hold_everyone(study):
         assert study.splits[name].exposure.sum() == pytest.approx(study.exposure.exposure.sum())
 
 
+def test_welsh_and_scottish_members_have_their_ratings_in_the_index_tests_and_stay_in_group_x(study):
+    beyond = study.linked.table["nation"].isin(["Wales", "Scotland"])[study.lives.index]
+    assert beyond.sum() > 300 and study.lives.loc[beyond, "index"].notna().all()
+    shares = {
+        name: study.splits[name].exposure[:, -1].sum() / study.exposure.exposure.sum()
+        for name in ("index", "region")
+    }
+    assert shares["region"] - shares["index"] == pytest.approx(beyond.mean(), abs=0.015)
+
+
 def test_pension_thirds_are_equal_and_only_for_the_first_of_the_month(study):
     men = study.lives.query("sex == 'male' and kind == 'pensioner'")
     pensions = men.loc[men["date_of_retirement"].dt.day == 1, "pension"]

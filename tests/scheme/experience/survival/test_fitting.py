@@ -6,6 +6,7 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
+import geomort
 from geomort.pricing.ratings import load_ratings
 from geomort.scheme.experience.base_rates import base_rates
 from geomort.scheme.experience.exposure import walk
@@ -123,6 +124,9 @@ def test_the_stored_table_is_the_reference_life_and_values_the_planted_risks(fit
     assert -np.log1p(-qx["female", 85]) == pytest.approx(np.exp(at_85), rel=1e-6)
     assert qx["male"][30:].is_monotonic_increasing and qx["male", 120] == 1
     assert [model.postcode_power, model.pension_effect, *model.kind_effects.values()] == effect[-4:].tolist()
+    base = geomort.load_mortality("england-2016-18").by_age("male", 0)
+    ratios = -np.log1p(-qx["male"][:110].to_numpy()) / base[:110]
+    assert ratios[[40, 96]] == pytest.approx([ratios[65], ratios[89] ** (2 / 3)], rel=1e-4)
     alive = {sex: np.cumprod(1 - qx[sex][65:]).sum() for sex in ("male", "female")}
     years = fit.factors["years"]
     assert years["sex"] == pytest.approx(alive["female"] - alive["male"])
