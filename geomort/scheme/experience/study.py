@@ -191,7 +191,9 @@ def experience(
         Evidence(tally, groupings, theirs), blend, settings.simulations, settings.seed, progress
     )
 
-    simulated = scheme.members.simulated or ratings.index.scope.simulated or bool(rates and rates.simulated)
+    simulated = any(
+        source and source.simulated for source in (scheme.members, ratings.index.scope, rates, basis)
+    )
     spells = spells if ill is None else pd.concat([spells, follow(ill, grid)], ignore_index=True)
     spells = spells if nearly_complete else spells.drop(columns="pension", errors="ignore")
     return Experience(
