@@ -61,7 +61,7 @@ def against_base(
         values = actual, expected, *with_interval(actual, expected, variance)
         names = (name + suffix for name in ("actual", "expected", "ratio", "lower", "upper"))
         columns.update(zip(names, values, strict=True))
-    return pd.DataFrame(columns).astype({"actual": int})
+    return _in_given_order(pd.DataFrame(columns).astype({"actual": int}))
 
 
 def _breakdowns(
@@ -94,7 +94,15 @@ def against_one_another(splits: Mapping[str, Exposure], sexes: list[str]) -> pd.
     table["ratio"], table["lower"], table["upper"] = with_interval(
         *table[["actual", "expected", "expected"]].to_numpy().T
     )
-    return table
+    return _in_given_order(table) if tables else table
+
+
+def _in_given_order(table: pd.DataFrame) -> pd.DataFrame:
+    """With index levels in the order of the rows, so that pandas looks them up without a warning."""
+    codes, levels = zip(
+        *(table.index.get_level_values(name).factorize() for name in table.index.names), strict=True
+    )
+    return table.set_axis(pd.MultiIndex(levels, codes, names=table.index.names))
 
 
 def level_test(
