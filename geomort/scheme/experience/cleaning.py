@@ -101,9 +101,12 @@ def _with_cleared_pensions_blank(members: Members) -> Members:
     return replace(members, frame=frame)
 
 
-def merged(members: Members, postcodes: pd.Series, rule: str) -> tuple[Members, pd.Series]:
-    """One row for each life, and for each row merged away, the row that it went into."""
-    life = _shared_lives(members.frame, postcodes, rule)
+def merged(members: Members, homes: np.ndarray, rule: str) -> tuple[Members, pd.Series]:
+    """One row for each life, and for each row merged away, the row that it went into.
+
+    `homes` numbers each row's whole postcode, and is -1 for none.
+    """
+    life = _shared_lives(members.frame, homes, rule)
     rows = members.frame.loc[life.index]
     disputed = rows["date_of_death"].groupby(life).transform("nunique") > 1
     combined, repeats = _combined(rows[~disputed], life), life[(life != life.index) & ~disputed]
@@ -117,15 +120,14 @@ def merged(members: Members, postcodes: pd.Series, rule: str) -> tuple[Members, 
     return replace(members, frame=frame), repeats
 
 
-def _shared_lives(frame: pd.DataFrame, postcodes: pd.Series, rule: str) -> pd.Series:
+def _shared_lives(frame: pd.DataFrame, homes: np.ndarray, rule: str) -> pd.Series:
     """For each row that is the same life as another, the first such row."""
     details = frame.filter(["id", "sex", "date_of_birth", "date_of_death"])
     keys = [["id"]] if rule != "none" and "id" in frame else []
     if rule == "details":
         # Many rows at one postcode mean an office or a care home, where strangers do share a birthday.
-        codes = pd.factorize(postcodes)[0].astype(np.int32)
-        crowded = np.append(np.bincount(codes[codes >= 0]) > _MOST_AT_ONE_POSTCODE, True)
-        details = details.assign(home=pd.arrays.IntegerArray(codes, crowded[codes]))
+        crowded = np.append(np.bincount(homes[homes >= 0]) > _MOST_AT_ONE_POSTCODE, True)
+        details = details.assign(home=pd.arrays.IntegerArray(homes, crowded[homes]))
         keys.append(["home", "date_of_death"])
     # Rows for one life share a birth date, so a large file can be searched a share of its dates at a time.
     parts = 1 + len(frame) // _ROWS_AT_A_TIME

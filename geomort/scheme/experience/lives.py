@@ -4,21 +4,22 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from geomort.errors import InputError
-from geomort.geography.link import Linked
+from geomort.geography.link import Linked, link_postcodes
 from geomort.pricing.ratings import Ratings
 from geomort.progress import Progress
 from geomort.scheme.experience.cleaning import StudyRules, covered, merged, validated
 from geomort.scheme.members.reading import Members
-from geomort.scheme.places import linked_and_rated
 
 REQUIRED = ["sex", "date_of_birth", "date_of_retirement", "date_of_death"]
 OPTIONAL = ["pension", "postcode", "type", "date_of_exit"]
 
 _PLACES = ["region_group", "north_south", "imd_decile"]
+_COMPACT_FROM_ROWS = 500_000
 
 
 @dataclass(frozen=True)
@@ -45,18 +46,36 @@ def studied(
     ill = _in_ill_health(members, rules, ratings, progress)
     members = covered(members, rules)
     members = validated(members, rules)
-    linked, rated = linked_and_rated(members.frame, ratings, imd_edition, progress)
-    homes = linked.table["postcode_clean"].where(linked.table["precision"] != "partial")
+    progress("Linking postcodes", 0, 1)
+    codes, distinct, rated = _distinct_places(members.frame, ratings, imd_edition)
+    progress("Linking postcodes", 1, 1)
+    homes = pd.factorize(distinct.table["postcode_clean"].where(distinct.table["precision"] != "partial"))[0]
+    members, merged_into = merged(members, homes.astype(np.int32)[codes], rules.merge)
     pa.default_memory_pool().release_unused()
-    members, merged_into = merged(members, homes, rules.merge)
-    rated = pd.concat([linked.table[_PLACES], rated], axis="columns")[
-        ~linked.table.index.isin(members.reasons.index)
-    ]
+
+    rows, codes = members.frame.index, codes[~codes.index.isin(members.reasons.index)]
+    linked = replace(distinct, table=distinct.table.take(codes).set_axis(rows))
     own = members.frame.drop(columns=["type", "marked_dead", "marked_left"], errors="ignore")
+    lives = pd.concat([own, linked.table[_PLACES], rated.take(codes).set_axis(rows)], axis="columns")
+    return Studied(lives, members, merged_into, linked, ill)
+
+
+def _distinct_places(
+    frame: pd.DataFrame, ratings: Ratings, imd_edition: int | None
+) -> tuple[pd.Series, Linked, pd.DataFrame]:
+    """Each row's position among the distinct postcodes, and their links and ratings.
+
+    There are under two million postcodes however many members there are, which bounds the memory.
+    """
+    postcodes = frame.get("postcode", pd.Series(index=frame.index, dtype="str"))
+    codes, distinct = pd.factorize(postcodes, use_na_sentinel=False)
+    linked = link_postcodes(pd.Series(distinct).astype("str"), imd_edition=imd_edition)
+    rated = ratings.at(linked.table).filter(regex="^(index|centile|tilt_.*)$").copy()
+    if len(frame) >= _COMPACT_FROM_ROWS:
+        names = linked.table.select_dtypes("str").columns
+        linked = replace(linked, table=linked.table.astype(dict.fromkeys(names, "category")))
     pa.default_memory_pool().release_unused()
-    return Studied(
-        pd.concat([own, rated.set_axis(own.index)], axis="columns"), members, merged_into, linked, ill
-    )
+    return pd.Series(codes.astype(np.int32), frame.index), linked, rated
 
 
 def _in_ill_health(

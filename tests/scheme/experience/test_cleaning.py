@@ -3,8 +3,7 @@ import pytest
 
 import geomort
 from geomort import GeomortWarning, InputError, StudyRules, StudySettings
-from geomort.scheme import places
-from geomort.scheme.experience import cleaning
+from geomort.scheme.experience import cleaning, lives
 from geomort.tables.output import to_json
 from geomort.views.scheme.experience.text import data_notes
 from scripts.validate.experience_intervals import YEARS, scheme
@@ -57,7 +56,7 @@ def test_every_row_is_a_life_or_is_listed_with_its_reason(tmp_path):
 
 def test_a_file_taken_in_chunks_gives_the_same_study(tmp_path, monkeypatch):
     whole = toy_study(tmp_path)
-    monkeypatch.setattr(places, "ROWS_AT_A_TIME", 4)
+    monkeypatch.setattr(lives, "_COMPACT_FROM_ROWS", 4)
     monkeypatch.setattr(cleaning, "_ROWS_AT_A_TIME", 2)
     chunked = toy_study(tmp_path)
     assert to_json(chunked.summary()) == to_json(whole.summary()) and data_notes(chunked) == data_notes(whole)

@@ -1,8 +1,10 @@
 """What a study of a scheme's experience says, in a report or on the terminal."""
 
+from dataclasses import replace
+
 from geomort.errors import counted
 from geomort.geography.deprivation import IMD_CREDIT
-from geomort.geography.link import POSTCODE_CREDIT
+from geomort.geography.link import POSTCODE_CREDIT, Linked
 from geomort.scheme.experience.benchmark import position
 from geomort.scheme.experience.findings import Experience
 from geomort.scheme.experience.significance.results import LEVEL
@@ -219,11 +221,17 @@ def rows_note(study: Experience) -> str:
     return f"{rows} Not studied: {reasons}." if reasons else rows
 
 
+def _matches(linked: Linked) -> str:
+    """A large scheme's link holds its names as categories."""
+    names = dict.fromkeys(("nation", "precision", "link_status"), "str")
+    return match_sentence(replace(linked, table=linked.table.astype(names)))
+
+
 def data_notes(study: Experience) -> list[str]:
     return [
         rows_note(study),
         *basis_notes(study),
-        *([match_sentence(study.linked), POSTCODE_CREDIT] if "postcode" in study.lives else []),
+        *([_matches(study.linked), POSTCODE_CREDIT] if "postcode" in study.lives else []),
         *([IMD_CREDIT.format(study.linked.imd_edition)] if study.linked.imd_edition else []),
         *(
             f"Benchmark: {theirs.label}, {theirs.years[0]}-{theirs.years[-1]}."
