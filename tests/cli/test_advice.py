@@ -37,13 +37,13 @@ CANNOT_ARISE = {
     ("risk.inputs", "--covariates"): "map",
     ("risk.stages.standardise", "--covariates"): "map, league",
     # League tables and studies of cohorts value no pension that increases.
-    ("life.terms", "--inflation"): "league, cohorts, fit",
+    ("life.terms", "--inflation"): "league, cohorts, fit, experience",
     # A fit's league tables use the bundled table and no other part of a basis.
     ("life.improvement", "--base-table"): "fit",
     ("life.recipe", "--base-year"): "fit",
-    ("pricing.basis", "--table-index"): "fit",
+    ("pricing.basis", "--table-index"): "fit, experience",
     ("pricing.own_fits", "--base-table"): "fit",
-    ("cli.basis_flags", "--tranche"): "league",
+    ("cli.basis_flags", "--tranche"): "league, experience",
 }
 
 
