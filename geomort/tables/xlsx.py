@@ -24,6 +24,8 @@ _ROWS_AT_A_TIME = 10_000
 _UNIX_EPOCH_SERIAL = 25_569
 _FIRST_TRUE_SERIAL = 61
 _UNWRITABLE = r"[\x00-\x08\x0b-\x1f\ufffe\uffff]"
+# The bytes that show that text needs no escapes, far sooner than a pattern does.
+_HARMLESS = bytes({*b"\t\n", *range(32, 256)} - {*b"&<>\xef"})
 
 
 class Book:
@@ -139,9 +141,9 @@ def _texts(array: pa.Array, opening: str) -> pa.Array:
     if (pc.max(pc.utf8_length(text)).as_py() or 0) > _MOST_CHARACTERS:
         raise InputError("A cell has more text than a worksheet's cell holds. Use .csv or .parquet.")
     content = bytes(text.buffers()[2] or b"")
-    if re.search(rb"[&<>\x00-\x08\x0b-\x1f\xef]|_x", content):
+    if content.translate(None, _HARMLESS) or b"_x" in content:
         text = pa.array([cell and _escaped(cell) for cell in text.to_pylist()], pa.string())
-    keep_spaces = ' xml:space="preserve"' if re.search(rb"\s", content) else ""
+    keep_spaces = ' xml:space="preserve"' if any(map(content.__contains__, b" \t\n")) else ""
     return _joined(f'{opening} t="inlineStr"><is><t{keep_spaces}>', text, "</t></is></c>")
 
 

@@ -149,10 +149,7 @@ def _payments_chart(results: Liability, flows: pd.DataFrame) -> Chart:
     ]
     parts = _by_status(results, len(shown))
     with drawing(height=3) as (figure, axes):
-        below = 0
-        for name, amounts in parts.items():
-            axes.bar(flows["year"][shown], amounts, 0.85, bottom=below, label=name)
-            below += amounts.to_numpy()
+        axes.stackplot(flows["year"][shown], parts.T.to_numpy(), labels=parts.columns, step="mid")
         axes.yaxis.set_major_formatter(lambda value, _: pounds(value).replace(".00", ""))
         axes.grid(axis="x", visible=False)
         axes.margins(x=0.01)
