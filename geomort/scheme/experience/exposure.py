@@ -13,6 +13,7 @@ from geomort.pricing.gradient import Gradient, tilts_of
 from geomort.progress import Progress, silent
 from geomort.scheme.experience.groups import INDEX_AND_IMD
 from geomort.scheme.experience.spells import LIVES_AT_A_TIME, Grid
+from geomort.tables.frames import as_list
 from geomort.tables.text import SEXES
 
 MAX_GROUPS = 200
@@ -47,11 +48,7 @@ class Exposure:
 
     def surface(self, sex: str, group: object = None, *, amounts: bool = False) -> Surface:
         """One group or a list of them, or by default all together."""
-        chosen = (
-            slice(None) if group is None else self.groups.isin(group if isinstance(group, list) else [group])
-        )
-        if group is not None and not np.any(chosen):
-            raise KeyError(group)
+        chosen = slice(None) if group is None else [self.groups.get_loc(name) for name in as_list(group)]
         counts = (self.deaths_amount, self.exposure_amount) if amounts else (self.deaths, self.exposure)
         deaths, exposure = (
             pd.DataFrame(cube[SEXES.index(sex), chosen].sum(axis=0), self.ages, self.years) for cube in counts

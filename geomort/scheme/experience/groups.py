@@ -36,7 +36,8 @@ def all_groupings(
     scheme: Studied, columns: Sequence[str], *, pensions: bool
 ) -> tuple[dict[str, Grouping | str], dict[str, list[float]]]:
     """Each grouping, or the reason why it is lacking; and the pension thresholds."""
-    lives, thresholds = scheme.lives, {}
+    lives = scheme.lives
+    thresholds: dict[str, list[float]] = {}
     groupings: dict[str, Grouping | str] = dict(place_groupings(lives))
     if "postcode" not in lives:
         groupings = dict.fromkeys(groupings, "the file has no postcodes")

@@ -169,7 +169,8 @@ def run_tests(
         random = np.random.default_rng([seed, zlib.crc32(f"{test.name} {sex} {lives}".encode())])
         if isinstance(prepared := test.prepare(evidence, sex, lives, random), str):
             return SkippedTest(test.name, sex, prepared, lives)
-        return judged(test.name, sex, lives, test.claim, *prepared, simulations)
+        comparison, sets = prepared
+        return judged(test.name, sex, lives, test.claim, comparison, sets, simulations)
 
     results = []
     for result in in_batches(run, len(planned), 1):

@@ -36,7 +36,8 @@ def all_tests(
     planned: list[tuple[GroupTest | BenchmarkTest, str, str]] = []
     for sex in sexes:
         planned += [(test, sex, primary) for test in (*GROUP_TESTS, *PRIMARY_TESTS)]
-        planned += [(test, sex, ALL_LIVES) for test in [*columns, *BENCHMARK_TESTS]]
+        planned += [(test, sex, ALL_LIVES) for test in columns]
+        planned += [(test, sex, ALL_LIVES) for test in BENCHMARK_TESTS]
         planned += [(test, sex, kind) for kind in whole.kinds if kind != primary for test in GROUP_TESTS]
     levels = [result for sex in sexes for result in _levels(evidence, blend, sex)]
     results = [*levels, *run_tests(planned, evidence, simulations, seed, progress)]

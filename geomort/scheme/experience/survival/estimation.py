@@ -27,7 +27,7 @@ _SETTLED = 1e-3
 
 def estimable(spells: pd.DataFrame, reference: Reference, period: Period) -> list[Term]:
     """The terms that vary among the dead in a way that earlier terms do not."""
-    products = sum(rows @ rows.T for rows in _at_deaths(TERMS, spells, reference))
+    products = np.sum([rows @ rows.T for rows in _at_deaths(TERMS, spells, reference)], axis=0)
     kept = [0]
     for position, term in enumerate(TERMS[1:], start=1):
         shared = products[kept, position]

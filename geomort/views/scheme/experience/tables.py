@@ -62,7 +62,7 @@ def as_view(figures: Figures) -> TableView:
     for at in (at for at, heading in enumerate(view.headings) if heading == _FROM):
         for row in view.rows:
             row[at - 1] += "" if row[at] == NO_VALUE else f" ({row[at]} to {row[at + 1]})"
-    headings, numeric = ([items[at] for at in kept] for items in (view.headings, view.numeric))
+    headings, numeric = [view.headings[at] for at in kept], [view.numeric[at] for at in kept]
     return TableView(headings, [[row[at] for at in kept] for row in view.rows], numeric, view.caption)
 
 

@@ -37,7 +37,7 @@ def conclusion(study: Experience) -> list[str]:
 
 
 def _level(study: Experience) -> str:
-    sentences = []
+    sentences: list[str] = []
     for test in (test for test in study.tests if test.name == "level"):
         own, lower, upper = study.ratings.loc[test.sex, ["own_rating", "own_lower", "own_upper"]]
         direction = "above" if own > 1 else "below"
