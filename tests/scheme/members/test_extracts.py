@@ -17,7 +17,7 @@ def scheme():
 
 
 def test_a_dressed_scheme_is_read_rightly_or_refused_with_a_flag(scheme, tmp_path):
-    outcomes = [outcome(scheme, seed, tmp_path) for seed in range(40)]
+    outcomes = [outcome(scheme, seed, tmp_path) for seed in range(50)]
     others = [result for result in outcomes if result != "clean"]
     assert [result for result in others if not (result.startswith("refused") and " --" in result)] == []
     assert len(others) <= 0.1 * len(outcomes)
