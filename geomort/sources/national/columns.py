@@ -6,21 +6,23 @@ from dataclasses import dataclass
 from geomort.errors import InputError, listing, warn
 from geomort.life.rates import UNSTATED
 from geomort.sources.national.pages import Choices, Page
-from geomort.sources.national.titles import CMI_CODE, radix_named, sex_named, without_radix
+from geomort.sources.national.titles import CMI_CODE, QUOTED_PERCENTAGE, radix_named, sex_named, without_radix
+from geomort.tables.table import Table
 from geomort.tables.text import SEXES, heading_key, parse_sex
 
 _KEYS = ("age", "year", "sex", "country", "simulated")
 _ROLES = (*_KEYS, "qx", "mx", "improvement", *SEXES)
 # The first that matches a heading wins, once its sex, unit, spaces and underscores are gone.
 _KINDS = {
-    "ultimate": r".*(ultimate|ult\b).*|dur(ations?)?\d+(\+|andover|ormore)|q[({]?x\+(?P<ahead>\d)[)}]?",
-    "select": r"q\[x.*|dur(ation)?\d+|.*select.*",
+    "ultimate": r".*(ultimate|ult\b).*|(dur(ations?)?)?\d\d?(\+|andover|ormore)|q[({]?x\+(?P<ahead>\d)[)}]?",
+    "select": r"q\[x.*|(dur(ation)?)?\d\d?|.*select.*",
     "qx": r"|q\W*x?\W*|mortality(rates?)?|probabilityof(death|dying)",
     "mx": r"m\W*x\W*|(central)?deathrates?",
     "improvement": r".*(improvement|reduction).*",
 }
 _INITIAL = r"(?<![^\W_])[MF](?![^\W_])|(?<=qx[ _])[mf]$"
 _OTHER_FUNCTIONS = r"^(mu|[μµ]|[pld]\W*x)|force|hazard|surviv"
+_ATTAINED_AGE = r"(att(ained)?|ult(imate)?)age|x\d\d?"
 
 
 @dataclass(frozen=True)
@@ -38,16 +40,19 @@ def rate_columns(page: Page, choices: Choices, wanted: tuple[str, ...]) -> dict[
     table = page.table
     renamed = {table.named(given, "to rename"): _role(given, role) for given, role in choices.rename.items()}
     keys = {page.heading(name, choices) for name in _KEYS}
+    keys.add(attained_age_heading(page))
     others = [heading for heading in table.headings if heading not in keys]
     by_sex: dict[str, list[Column]] = {}
     for heading in [name for name in others if name in renamed] or others:
-        words = renamed.get(heading) or re.sub(_INITIAL, lambda found: parse_sex(found[0]), str(heading))
+        words = renamed.get(heading) or _in_words(str(heading))
         if column := _column(heading, words, alone=len(others) == 1):
             by_sex.setdefault(sex_named(words, str(heading)), []).append(column)
     if set(SEXES) & set(by_sex):
         by_sex.pop(UNSTATED, None)
     found = {
-        sex: column for sex, columns in by_sex.items() if (column := _best(columns, wanted, table.source))
+        sex: column
+        for sex, columns in by_sex.items()
+        if (column := _best(columns, wanted, sex, table.source))
     }
     if not found:
         raise InputError(
@@ -60,7 +65,33 @@ def rate_columns(page: Page, choices: Choices, wanted: tuple[str, ...]) -> dict[
     ]:
         used = listing(repr(column.heading) for column in found.values())
         warn(f"{table.source}: the ultimate rates, {used}, are used, and not {listing(map(repr, select))}.")
+    known = {column.heading for columns in by_sex.values() for column in columns}
+    if not renamed and (unread := [name for name in others if name not in known and _is_rates(table, name)]):
+        used = listing(repr(column.heading) for column in found.values())
+        warn(f"{table.source}: the rates are taken from {used}, and not from {listing(map(repr, unread))}.")
     return found
+
+
+def attained_age_heading(page: Page) -> str | None:
+    """In a table by age at selection, the column of the ages to which the ultimate rates belong."""
+    return next(
+        (name for name in page.table.headings if re.fullmatch(_ATTAINED_AGE, heading_key(name))), None
+    )
+
+
+def _in_words(heading: str) -> str:
+    """The heading with its sex as a word apart, and with no "95% of" or mark of being a repeat."""
+    words = re.sub(r" \(\d+\)$", "", QUOTED_PERCENTAGE.sub("", heading))
+    words = re.sub(r"(?<=[Mm]ale)(?=[A-Z])|(?<=[Qq]x)(?=[MF])", " ", words)
+    words = re.sub(r"^((?:fe)?males?)[ _]rates?$", r"\1", words, flags=re.I)
+    return re.sub(_INITIAL, lambda found: parse_sex(found[0]), words)
+
+
+def _is_rates(table: Table, heading: str) -> bool:
+    """Whether a column that its heading does not explain could hold chances of dying."""
+    values = table.numbers(heading, lenient=True).dropna()
+    is_explained = re.search(_OTHER_FUNCTIONS, str(heading).lower())
+    return not is_explained and values.between(0, 1).all() and values.max() > 2 * values.median() > 0
 
 
 def _role(given: str, role: str) -> str:
@@ -80,13 +111,14 @@ def _column(heading: str, words: str, *, alone: bool) -> Column | None:
     return Column(heading, "qx", radix) if alone and not re.search(_OTHER_FUNCTIONS, bare) else None
 
 
-def _best(columns: list[Column], wanted: tuple[str, ...], source: str) -> Column | None:
+def _best(columns: list[Column], wanted: tuple[str, ...], sex: str, source: str) -> Column | None:
     for kind in wanted:
         rivals = [column for column in columns if column.kind == kind]
         if len(rivals) > 1:
+            role = sex if sex in SEXES else "qx"
             raise InputError(
                 f"{source}: {listing(repr(column.heading) for column in rivals)} could each hold the rates. "
-                f'Choose one with --rename "{rivals[-1].heading}=qx".'
+                f'Choose one with --rename "{rivals[0].heading}={role}".'
             )
         if rivals:
             return rivals[0]

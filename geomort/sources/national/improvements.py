@@ -7,13 +7,14 @@ from os import PathLike
 import numpy as np
 import pandas as pd
 
-from geomort.errors import InputError, listing, warn
+from geomort.errors import InputError, warn
 from geomort.life.improvement import Grid, Improvement, Projected
 from geomort.life.plausible import is_age_curve
 from geomort.life.rates import PANDEMIC_YEARS, UNSTATED
 from geomort.life.table import hazard_from_qx
 from geomort.sources.national.columns import rate_columns
 from geomort.sources.national.editions import UK, uk_projection
+from geomort.sources.national.grids import read_grid
 from geomort.sources.national.layouts import sex_of_rows, years_across
 from geomort.sources.national.opening import open_pages
 from geomort.sources.national.pages import Choices, Page
@@ -21,7 +22,7 @@ from geomort.sources.national.qx_tables import QxTables, is_published, keys_of, 
 from geomort.tables.read import TableSource
 from geomort.tables.text import SEXES
 
-_FASTEST_CHANGE = 0.25
+_AFTER_THE_LAST_YEAR = re.compile(r"ult(imate|\.)?( rates?)?|thereafter|later( years)?", re.I)
 _PENSION_AGES, _USUAL_RISE = slice(60, 95), 0.03
 _TREND_YEARS, _FEWEST_TREND_YEARS, _TREND_AGES, _AGES_AVERAGED = 20, 5, slice(20, 100), 11
 
@@ -37,7 +38,7 @@ def read_improvements(source: TableSource, choices: Choices) -> dict[str, Improv
     pages = open_pages(source, choices)
     grids = {sex: (page, grid) for page in pages for sex, grid in _numbers(page, choices).items()}
     if any(not is_age_curve(grid.median()) for _, grid in grids.values()):
-        own = {sex: _grid(page, grid) for sex, (page, grid) in grids.items()}
+        own = {sex: read_grid(page, grid) for sex, (page, grid) in grids.items()}
         return {sex: grid for sex in SEXES if (grid := own.get(sex, own.get(UNSTATED))) is not None}
     tables = read_qx(source, pages, choices)
     if len(tables.years) < 2:
@@ -75,11 +76,13 @@ def _numbers(page: Page, choices: Choices) -> dict[str, pd.DataFrame]:
     """By sex, the page's numbers by year and age, whatever they are. Empty for published rates by row."""
     if page.years_across:
         heading, values = years_across(page, choices)
+        for name in filter(_AFTER_THE_LAST_YEAR.fullmatch, map(str, page.table.headings)):
+            values[values.columns.max() + 1] = page.table.numbers(name, blank=True)
         keys = pd.DataFrame({"sex": sex_of_rows(page, choices), "age": whole_ages(page.table, heading)})
         page.table.refuse(heading, keys.duplicated(), "is there twice. Give one row for each sex and age.")
         by_sex = values.set_axis(pd.MultiIndex.from_frame(keys)).sort_index().groupby("sex")
         return {sex: grid.droplevel("sex").T.sort_index() for sex, grid in by_sex}
-    if is_published(page, choices):
+    if is_published(page, choices) and not _rate_means_improvement(page, choices):
         return {}
     keys = keys_of(page, choices)
     rows = pd.concat(
@@ -91,51 +94,13 @@ def _numbers(page: Page, choices: Choices) -> dict[str, pd.DataFrame]:
     return {sex: own.pivot(index="year", columns="age", values="value") for sex, own in rows.groupby("sex")}
 
 
-def _grid(page: Page, values: pd.DataFrame) -> Grid:
-    """Yearly rates of improvement, whichever way the grid states them."""
-    source, values = page.table.source, values.dropna(how="all").dropna(axis="columns", how="all")
-    every = values.reindex(
-        index=range(values.index[0], values.index[-1] + 1),
-        columns=range(values.columns[0], values.columns[-1] + 1),
-    )
-    if every.isna().any(axis=None):
-        year, age = every.isna().stack().idxmax()
-        raise InputError(f"{source} has no number for age {age} in {year}. Give every single age and year.")
-    words = " ".join([page.title, *map(str, page.table.headings)])
-    if values.abs().max(axis=None) <= _FASTEST_CHANGE:
-        rates, what = values, "the rates of improvement"
-    elif (
-        (values > 0).all(axis=None) and values.iloc[0].median() < 1.1 and not re.search(r"%|per ?cent", words)
-    ):
-        rates, what = _from_factors(values)
-    elif re.search(r"%|per ?cent", words, re.I) and not re.search("factor", words, re.I):
-        rates, what = values / 100, "the percentage rates of improvement"
-    else:
-        rates, what = values, ""
-    if (
-        not what
-        or rates.abs().max(axis=None) > _FASTEST_CHANGE
-        or not (rates.any(axis=None) or values is rates)
-    ):
-        raise InputError(
-            f"{source} holds neither death rates, nor rates of improvement, nor reduction factors: it has "
-            f"{listing(values.stack().head(3))}. Write an improvement of 1.25% as 0.0125 or as 1.25%."
-        )
-    if rates.to_numpy().mean() < -0.002:
-        warn(f"{source} makes death rates rise over time. An improvement is a positive number.")
-    return Grid(rates, f"{what} in {page.file}")
-
-
-def _from_factors(factors: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """Reduction factors are cumulative, unless they stay as near to 1 as one year's would."""
-    steps = factors.diff().abs().median(axis=None) if len(factors) > 1 else 0
-    first_step = (1 - factors.iloc[0]).abs().median()
-    if factors.min(axis=None) > 0.9 and steps < first_step / 4:
-        return 1 - factors, "the yearly factors"
-    rates = 1 - factors / factors.shift(fill_value=1)
-    # The first column is a year's change only if it is of the size of the next.
-    follows_base = len(rates) > 1 and first_step <= 3 * rates.iloc[1].abs().median() and first_step > 0
-    return rates if follows_base or len(rates) == 1 else rates.iloc[1:], "the reduction factors"
+def _rate_means_improvement(page: Page, choices: Choices) -> bool:
+    """A column headed "rate" holds death rates, unless its numbers do not rise with age as those do."""
+    age, rate = (page.heading(name, choices) for name in ("age", "rate"))
+    if age is None or rate is None:
+        return False
+    ages = page.table.age_bands(age)[0].to_numpy()
+    return not is_age_curve(page.table.numbers(rate, lenient=True).groupby(ages).median())
 
 
 def _positive(qx: pd.DataFrame, name: str) -> pd.DataFrame:

@@ -36,7 +36,7 @@ def read_layout(pages: list[Page], choices: Choices) -> Rates:
 def years_across(page: Page, choices: Choices) -> tuple[str, pd.DataFrame]:
     """The heading of the ages, and the numbers beside them with a column for each year."""
     table, years = page.table, page.years_across
-    others = [heading for heading in table.headings if heading not in years]
+    others = [heading for heading in table.headings if heading not in (*years, page.heading("sex", choices))]
     if not (heading := page.heading("age", choices) or next(iter(others), None)):
         raise InputError(f"{table.source} has years across the top, but no column of ages. Add one.")
     if len(set(years.values())) < len(years) or any(f"{name} (2)" in table for name in years):
@@ -74,8 +74,7 @@ def _wide_qx(page: Page, choices: Choices) -> pd.DataFrame:
     for name, year in page.years_across.items():
         wrong = (values[year] < 0) | ((values[year] > 1) & (not is_central))
         table.refuse(name, wrong, "is not a probability. Give qx from 0 to 1.")
-    headings = " ".join([page.title.rpartition("\n")[2], *map(str, table.headings)])
-    by_birth = any(map(_is_by_cohort, names)) or bool(re.search(r"\bborn\b|year of birth", headings, re.I))
+    by_birth = any(map(_is_by_cohort, names)) or page.says_year_of_birth
     rates = values if is_central else _from_qx(values)
     return pd.concat([keys.assign(year=year + by_birth * keys["age"], rate=rates[year]) for year in rates])
 
@@ -90,6 +89,8 @@ def _likely_radix(values: pd.DataFrame) -> int:
 
 
 def _is_by_cohort(words: str) -> bool:
+    # The CMI's short, medium and long cohort projections are by calendar year.
+    words = re.sub(r"(short|medium|long)[ _-]?cohort", "", words, flags=re.I)
     return bool(re.search(r"cohort|ltcoh|\bc(Mx|Exposures)", words, re.I)) and "period" not in words.lower()
 
 

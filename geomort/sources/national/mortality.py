@@ -95,7 +95,7 @@ def _base_table(source: Any, sheet: Any, choices: Choices, base_year: int | None
         return read_base_table(source, replace(choices, sheet=sheet), base_year)
     return one_for_each_sex(
         {
-            sex: read_base_table(own, replace(choices, sheet=name), base_year)
+            sex: read_base_table(own, replace(choices, sheet=name, sex=sex), base_year)
             for sex, (own, name) in parts.items()
         }
     )
@@ -105,18 +105,26 @@ def _improvements(source: Any, sheet: Any, choices: Choices) -> dict[str, Improv
     try:
         if not (parts := _parts_by_sex(source, sheet)):
             return read_improvements(source, replace(choices, sheet=sheet))
-        read = {
-            sex: read_improvements(own, replace(choices, sheet=name)) for sex, (own, name) in parts.items()
+        return {
+            sex: _improvement_for(sex, own, replace(choices, sheet=name, sex=sex))
+            for sex, (own, name) in parts.items()
         }
     except InputError as error:
         raise InputError(str(error).replace("--sheet", "--projection-sheet")) from error
-    return {sex: held.get(sex) or next(iter(held.values())) for sex, held in read.items()}
+
+
+def _improvement_for(sex: str, source: TableSource, choices: Choices) -> Improvement:
+    by_sex = read_improvements(source, choices)
+    held = sex if sex in by_sex else next(iter(by_sex))
+    if held != sex:
+        warn(f"The improvements given for {sex}s are those of {held}s.")
+    return by_sex[held]
 
 
 def _parts_by_sex(source: Any, sheet: Any) -> dict[str, tuple[TableSource, str | None]]:
     """Each sex's source and sheet, or nothing if neither is given by sex."""
     # A dict of columns is a mapping too, but it has ages among its keys.
-    is_by_sex = isinstance(source, Mapping) and all(str(key).lower() in SEXES for key in source)
+    is_by_sex = isinstance(source, Mapping) and all(str(key).lower() in (*SEXES, "m", "f") for key in source)
     if not is_by_sex and not isinstance(sheet, Mapping):
         return {}
     sources = source if is_by_sex else dict.fromkeys(sheet, source)

@@ -8,9 +8,10 @@ import pandas as pd
 
 from geomort.errors import InputError
 from geomort.sources.national import actuarial
+from geomort.sources.national.headers import header_row, in_usual_form
 from geomort.sources.national.pages import Choices, Page
-from geomort.sources.national.titles import period_named, year_heading
-from geomort.sources.national.workbooks import has_years_across, life_table_page, workbook_pages
+from geomort.sources.national.titles import period_named
+from geomort.sources.national.workbooks import life_table_page, workbook_pages
 from geomort.tables.files import read_bytes, to_utf8
 from geomort.tables.layout import HEADER_SEARCH_ROWS
 from geomort.tables.read import TableSource, open_table, parse_table
@@ -33,7 +34,7 @@ def open_pages(source: TableSource, choices: Choices) -> list[Page]:
         pages = [actuarial.soa_page(content, str(source), choices.sheet)]
     else:
         pages = [_text_page(content, str(source), choices)]
-    return [page.narrowed(choices) for page in pages]
+    return [in_usual_form(page).narrowed(choices) for page in pages]
 
 
 def _text_page(content: bytes, source: str, choices: Choices) -> Page:
@@ -41,10 +42,11 @@ def _text_page(content: bytes, source: str, choices: Choices) -> Page:
     if header := _HMD_HEADER.search(text[:2000].replace("\t", " ")):
         return Page(_hmd_table(text, header.start(), source), name, title=text[: header.start()])
     top = text.split("\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS]
-    rows = ([cell.strip('" ') for cell in re.split(r"[,;\t|]", line)] for line in top)
-    years = [cell for cell in next(filter(has_years_across, rows), []) if year_heading(cell)]
-    table = parse_table(content, source, [*choices.headings, *years])
-    title = "\n".join(top[: max(table.frame.index[0] - 2, 0)])
+    rows = [[cell.strip('" ') for cell in re.split(r"[,;\t|]", line)] for line in top]
+    header_at = header_row(rows, choices)
+    headings = choices.headings if header_at is None else filter(None, rows[header_at])
+    table = parse_table(content, source, headings)
+    title = "\n".join(top[: max(table.frame.index[0] - 2, 0) if header_at is None else header_at])
     page = Page(table, name, title=title)
     return life_table_page(page, period_named(title, name)) if "mx (2)" in table else page
 

@@ -1,5 +1,6 @@
 """One table of rates with the words around it, and the user's choices about which to read."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -13,7 +14,7 @@ from geomort.tables.text import heading_key
 
 SPELLINGS = {
     "year": ["registration year", "calendar year", "period"],
-    "age": ["x", "age x", "exact age", "attained age", "age last birthday"],
+    "age": ["x", "age x", "exact age", "attained age", "att age", "age last birthday"],
     "sex": ["gender"],
     "group": ["imd decile", "decile", "deprivation decile"],
     "country": ["nation"],
@@ -34,6 +35,8 @@ class Choices:
     rename: Mapping[str, str] = field(default_factory=dict)
     ignore: Sequence[str] = ()
     country: str | None = None
+    sex: str | None = None
+    """The one sex that the source was given for, if it was not given for both."""
 
     @property
     def headings(self) -> list[str]:
@@ -71,6 +74,12 @@ class Page:
     @property
     def sex(self) -> str:
         return sex_named(self.sheet, self.title, self.file)
+
+    @property
+    def says_year_of_birth(self) -> bool:
+        """Whether the years across the top are called years of birth."""
+        words = " ".join([self.title.rpartition("\n")[2], *map(str, self.table.headings)])
+        return bool(re.search(r"\bborn\b|year of birth|birth year", words, re.I))
 
     def heading(self, name: str, choices: Choices) -> str | None:
         """The column that holds `name`, by the user's word or else by its spelling."""

@@ -10,7 +10,7 @@ from geomort.errors import InputError, listing, warn
 from geomort.life.last_year import incomplete_years
 from geomort.life.rates import BOTH, UNSTATED, Rates
 from geomort.life.table import qx_from_hazard
-from geomort.sources.national.columns import Column, rate_columns
+from geomort.sources.national.columns import Column, attained_age_heading, rate_columns
 from geomort.sources.national.layouts import read_layout
 from geomort.sources.national.pages import Choices, Page
 from geomort.sources.national.reading import joined
@@ -22,6 +22,7 @@ from geomort.tables.text import SEXES
 NO_YEAR = 0
 
 _OLDEST_CRUDE_AGE = 100
+_OLDEST_LISTED_AGE = 150
 _SOME_DIE_FROM_AGE = 50
 
 
@@ -56,6 +57,9 @@ def read_qx(source: TableSource, pages: list[Page], choices: Choices) -> QxTable
             sex: own.pivot(index="year", columns="age", values="qx") for sex, own in rows.groupby("sex")
         }
         name = pages[0].file if pages[0].sheet else pages[0].table.source
+        if UNSTATED in by_sex and (named := pages[0].sex) not in (UNSTATED, choices.sex):
+            other = next(sex for sex in SEXES if sex != named)
+            warn(f"{name} is named as a table of {named}s, and any {other}s take its rates.")
         is_ultimate = any(column.kind == "ultimate" for column in columns[0].values())
         tables = QxTables(_for_both_sexes(by_sex), name + " (ultimate rates)" * is_ultimate)
         simulated = any(page.table.is_simulated() for page in pages)
@@ -90,7 +94,9 @@ def whole_ages(table: Table, heading: str) -> pd.Series:
     """A first age such as "<= 20" or a last such as "110+" stands for itself."""
     text = table.text(heading).str.replace(r"^(<=|≤|>=|≥) ?| ?(\+|and over)$", "", regex=True)
     ages = replace(table, frame=pd.DataFrame({heading: text})).integers(heading)
-    table.refuse(heading, ~ages.between(0, 130), "is not an age from 0 to 130.")
+    table.refuse(
+        heading, ~ages.between(0, _OLDEST_LISTED_AGE), f"is not an age from 0 to {_OLDEST_LISTED_AGE}."
+    )
     return ages
 
 
@@ -125,9 +131,18 @@ def is_published(page: Page, choices: Choices) -> bool:
 def _rows(page: Page, columns: dict[str, Column], choices: Choices) -> pd.DataFrame:
     keys, parts = keys_of(page, choices), []
     for sex, column in columns.items():
-        rows = keys.assign(age=keys["age"] + column.years_ahead, qx=_probabilities(page, column))
+        ages = keys["age"] + (column.years_ahead or _select_period(page, column, keys["age"]))
+        rows = keys.assign(age=ages, qx=_probabilities(page, column))
         parts.append(rows if sex == UNSTATED else rows.assign(sex=sex))
     return pd.concat(parts).dropna(subset="qx")
+
+
+def _select_period(page: Page, column: Column, ages: pd.Series) -> int:
+    """How much older than its row's age an ultimate rate is, where a column of attained ages tells."""
+    if column.kind != "ultimate" or (heading := attained_age_heading(page)) is None:
+        return 0
+    gaps = (page.table.numbers(heading, lenient=True) - ages).dropna()
+    return int(gaps.median()) if len(gaps) else 0
 
 
 def _probabilities(page: Page, column: Column) -> pd.Series:

@@ -4,8 +4,12 @@ import re
 from functools import lru_cache
 
 from geomort.life.rates import UNSTATED
+from geomort.tables.text import parse_sex
 
-_SEX_WORDS = {"male": {"male", "males", "men", "mltper"}, "female": {"female", "females", "women", "fltper"}}
+_SEX_WORDS = {
+    **dict.fromkeys(["male", "males", "men", "widowers", "mltper"], "male"),
+    **dict.fromkeys(["female", "females", "women", "widows", "fltper"], "female"),
+}
 # A name that holds another comes before it.
 _COUNTRIES = {
     "England and Wales": r"england (and|&) wales|e ?& ?w|ew",
@@ -16,8 +20,16 @@ _COUNTRIES = {
     "Wales": r"wales",
     "England": r"england|eng",
 }
-CMI_CODE = re.compile(r"\b(?:S\d[A-Z]([MF])[AL](?: [A-Z]{1,2})?|[PIRW][A-Z]?([MF])[AL]\d\d)\b")
-"""The name of a CMI table, such as S3PMA or PCFA00, whose M or F is the sex."""
+CMI_CODE = re.compile(
+    r"\b(?:S\d[A-Z]([MF])[AL](?: (?:V?[LH]|M))?"
+    r"|[PIRW][A-Z]?([MF])[AL]\d\d(?: ?[BCU]\d+)?"
+    r"|[AT]([MF])[CNS]?(?:80|92|00|08|16)"
+    r"|CMI ?\d{4} ([MF]))\b",
+    re.I,
+)
+"""The name of a CMI table or projection, such as S3PMA, PCFA00, AM92 or CMI 2022 F. M or F is the sex."""
+QUOTED_PERCENTAGE = re.compile(r"\d[\d.]* ?(%|per ?cent)( of\b)?", re.I)
+"""As in "95% of S3PMA" or "CMI_2022 [1.25%]", which says nothing about the unit of the numbers."""
 _RADIXES = {
     100_000: r"per ?(100[, ]?000|100k|hundred thousand)",
     10_000: r"per ?(10[, ]?000|ten thousand)",
@@ -25,20 +37,30 @@ _RADIXES = {
     100: r"per ?(100|cent)",
 }
 _YEAR_HEADING = re.compile(
-    r"(?:year|born|[<>≤≥]=?)? ?(1[6-9]\d\d|2[0-2]\d\d)(?:\.0)? ?(?:\+|onwards?)?", re.I
+    r"(?:year|yr?|born|[<>≤≥]=?|0?1/0?1/)?[ _]?(1[6-9]\d\d|2[0-2]\d\d)"
+    r"(?:\.0|-01-01(?: 00:00:00)?)? ?(?:\+|onwards?)?",
+    re.I,
 )
 _PERIOD = re.compile(r"\b((?:18|19|20)\d\d)(?: ?(?:-|–|to) ?(\d{4}|\d\d))?\b")
 
 
 def sex_named(*texts: str) -> str:
-    """The sex in the first text that names exactly one."""
+    """The sex in the first text that names exactly one. A CMI table's code outweighs the words by it."""
     for text in texts:
-        words = set(re.findall(r"[a-z]+", text.lower()))
-        letters = {"".join(code) for code in CMI_CODE.findall(text.replace("_", " "))}
-        words |= {"male" if letter == "M" else "female" for letter in letters}
-        if len(named := [sex for sex, spellings in _SEX_WORDS.items() if words & spellings]) == 1:
-            return named[0]
+        codes = CMI_CODE.findall(text.replace("_", " "))
+        letters = ["".join(code) for code in codes] or re.findall(r"^[MFmf]$", text)
+        if len(named := set(map(parse_sex, letters)) or set(_sexes_in_words(text))) == 1:
+            return named.pop()
     return UNSTATED
+
+
+def tables_named(line: str) -> list[str]:
+    """The CMI tables that a line names, or else the sexes, in order."""
+    return [code[0] for code in CMI_CODE.finditer(line.replace("_", " "))] or _sexes_in_words(line)
+
+
+def _sexes_in_words(text: str) -> list[str]:
+    return [_SEX_WORDS[word] for word in re.findall(r"[a-z]+", text.lower()) if word in _SEX_WORDS]
 
 
 def country_named(*texts: str) -> str | None:
@@ -62,7 +84,7 @@ def without_radix(heading: str) -> str:
 
 @lru_cache(maxsize=1024)
 def year_heading(heading: object) -> int | None:
-    """The year in "1981", "Year 1981" or "2032+"."""
+    """The year in "1981", "Year 1981", "01/01/1981" or "2032+"."""
     found = _YEAR_HEADING.fullmatch(" ".join(str(heading).split()))
     return int(found[1]) if found else None
 

@@ -2,21 +2,18 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import chain
 
 import pandas as pd
 
 from geomort.errors import InputError, listing
 from geomort.life.rates import UNSTATED
-from geomort.sources.national.pages import FEWEST_YEARS_ACROSS, SPELLINGS, Choices, Page
-from geomort.sources.national.titles import country_named, period_named, sex_named, year_heading
+from geomort.sources.national.headers import AGE, has_years_across, header_row, heading_keys_of, is_life_table
+from geomort.sources.national.pages import FEWEST_YEARS_ACROSS, Choices, Page
+from geomort.sources.national.titles import country_named, period_named, sex_named
 from geomort.tables.frames import distinct_headings
-from geomort.tables.layout import HEADER_SEARCH_ROWS
-from geomort.tables.table import Table, heading_keys
+from geomort.tables.table import Table
 from geomort.tables.text import SEXES, heading_key
 from geomort.tables.workbook import Workbook
-
-_AGE = re.compile(r"([<>≤≥]=?)? ?\d{1,3}\+?")
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,7 @@ class _Sheet:
 
     @property
     def is_life_table(self) -> bool:
-        return [heading_key(cell) for cell in self.rows[self.header]].count("mx") == 2
+        return is_life_table(self.rows[self.header])
 
     @property
     def period(self) -> tuple[int, int] | None:
@@ -42,18 +39,12 @@ class _Sheet:
         return country_named(self.name, self.title.partition("\n")[0]) or ""
 
 
-def has_years_across(row: list[str]) -> bool:
-    """Whether this is a header of years. A row of data has other numbers too."""
-    years = [year_heading(cell) for cell in row if year_heading(cell) or re.fullmatch(r"-?[\d.]+", cell)]
-    return len(years) >= FEWEST_YEARS_ACROSS and None not in years
-
-
 def workbook_pages(book: Workbook, file: str, choices: Choices) -> list[Page]:
     """The chosen sheet, or else every sheet of rates if they are parts of one population's."""
-    known = set(map(heading_key, choices.headings))
     names = [_sheet_named(book, choices.sheet)] if choices.sheet else book.sheet_names
     sheets = [sheet for name in names if (sheet := _sheet_of_rates(book, name, choices))]
     if not sheets:
+        known = set(map(heading_key, choices.headings))
         return [Page(book.table(known, names[0] if choices.sheet else None), file)]
     sheets = [sheet for sheet in sheets if "cohort" not in sheet.name.lower()] or sheets
     countries = [sheet.country for sheet in sheets if sheet.country]
@@ -68,13 +59,13 @@ def workbook_pages(book: Workbook, file: str, choices: Choices) -> list[Page]:
             f"{book.source} has several tables: {listing((sheet.name for sheet in sheets), 40)}. "
             f'Choose one, as in --sheet "{sheets[0].name}".'
         )
-    return [_page(book, sheet, file, known) for sheet in sheets]
+    return [_page(book, sheet, file) for sheet in sheets]
 
 
 def life_table_page(page: Page, period: tuple[int, int] | None) -> Page:
     """ONS prints men's and women's tables side by side. Here they go one above the other."""
     frame = page.table.frame
-    frame = frame[frame.iloc[:, 0].str.strip().str.fullmatch(_AGE.pattern)]
+    frame = frame[frame.iloc[:, 0].str.strip().str.fullmatch(AGE.pattern)]
     order = re.findall(r"(?:fe)?male", page.title.strip().rpartition("\n")[2].lower())
     halves = [
         pd.DataFrame({"sex": sex, "age": frame.iloc[:, 0]} | _measures(frame, suffix))
@@ -96,23 +87,14 @@ def _sheet_named(book: Workbook, given: str) -> str:
 def _sheet_of_rates(book: Workbook, name: str, choices: Choices) -> _Sheet | None:
     """None for a sheet of notes."""
     rows = [[_text(cell) for cell in row] for row in book.cells(name)]
-    renamed = [given for given, role in choices.rename.items() if heading_key(role) == "age"]
-    ages = set(map(heading_key, ["age", *SPELLINGS["age"], *renamed]))
-    top = range(min(len(rows), HEADER_SEARCH_ROWS))
-    headers = chain(
-        (row for row in top if _Sheet(name, rows, row).is_life_table or has_years_across(rows[row])),
-        (row for row in reversed(top) if any(heading_keys(cell) & ages for cell in rows[row])),
-    )
-    for header in headers:
-        if sum(any(map(_AGE.fullmatch, row)) for row in rows[header + 1 : header + 8]) >= 2:
-            return _Sheet(name, rows, header)
-    return None
+    header = header_row(rows, choices)
+    return None if header is None else _Sheet(name, rows, header)
 
 
-def _page(book: Workbook, sheet: _Sheet, file: str, known: set[str]) -> Page:
+def _page(book: Workbook, sheet: _Sheet, file: str) -> Page:
     header = sheet.rows[sheet.header]
     if not (sheet.is_life_table or has_years_across(header)):
-        return Page(book.table(known, sheet.name), file, sheet.name, sheet.title)
+        return Page(book.table(heading_keys_of(header), sheet.name), file, sheet.name, sheet.title)
     grid = pd.DataFrame(sheet.rows, range(1, len(sheet.rows) + 1), distinct_headings(header), dtype="str")
     body = grid.iloc[sheet.header + 1 :].replace("", None).dropna(axis="columns", how="all")
     ages, *others = (cells for _, cells in body.dropna(thresh=FEWEST_YEARS_ACROSS).items())

@@ -32,6 +32,9 @@ LAYOUTS = {
     "select": {"age": AGES, "q[x]": QX / 2, "q[x-1]+1": QX * 0.8, "Ultimate": QX},
     "select, then qx": {"x": AGES, "q[x]": QX / 2, "q[x-1]+1": QX * 0.8, "qx": QX},
     "select by age at entry": {"x": AGES - 2, "q[x]": QX / 2, "q[x]+1": QX * 0.8, "q(x+2)": QX, "x+2": AGES},
+    "with attained ages": {"Age": AGES - 2, "1": QX / 2, "2": QX * 0.8, "Ultimate": QX, "Attained age": AGES},
+    "a share of a table": {"Age": AGES, "Female (95% S9PFA)": QX / 2, "Male (95% S9PMA)": QX},
+    "words run together": {"Age": AGES, "FemaleQx": QX / 2, "MaleQx": QX},
     "a life table": {"age": AGES, "mx": -np.log1p(-QX * 0.999), "qx": QX, "lx": 1e5, "ex": 9},
     "by sex, per thousand": {"age": AGES, "Males per 1000": 1000 * QX, "Females per 1000": 900 * QX},
     "named for the table": {"Age": AGES[::-1], "S9PMA": QX[::-1]},
@@ -84,6 +87,36 @@ def test_a_doubt_is_refused_and_the_advice_settles_it(table, message, remedy):
     with pytest.raises(InputError, match=message):
         load_mortality(table)
     assert qx(load_mortality(table, **remedy))[:-1] == pytest.approx(QX[:-1])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        [[None, "Females", "Males"], ["Age", "qx", "qx"]],
+        [["Age", "S9PFA", "S9PMA"], ["x", "qx", "qx"]],
+        [["Sex", "Female", "Male"], ["Year", 2013], [], ["Age", "F", "M"]],
+    ],
+)
+def test_the_rows_above_the_header_keep_the_sexes_apart(header, suffix, tmp_path):
+    rows = pd.DataFrame([dict(enumerate(row)) for row in [*header, *zip(AGES, QX / 2, QX, strict=True)]])
+    (rows.to_csv if suffix == "csv" else rows.to_excel)(tmp_path / f"t.{suffix}", header=False, index=False)
+    mortality = load_mortality(tmp_path / f"t.{suffix}")
+    assert [qx(mortality)[5], qx(mortality, "female")[5]] == pytest.approx([QX[5], QX[5] / 2])
+
+
+def test_two_columns_of_qx_that_nothing_tells_apart_are_refused(tmp_path):
+    pd.DataFrame(np.c_[AGES, QX, QX / 2], columns=["age", "qx", "qx"]).to_csv(tmp_path / "t.csv", index=False)
+    with pytest.raises(InputError, match="could each hold"):
+        load_mortality(tmp_path / "t.csv")
+
+
+def test_unread_rates_and_a_table_used_for_the_other_sex_are_said(tmp_path):
+    with pytest.warns(GeomortWarning, match="and not from 'spouse qx'"):
+        load_mortality({"age": AGES, "qx": QX, "spouse qx": QX / 2})
+    pd.DataFrame({"age": AGES, "qx": QX}).to_csv(tmp_path / "S9PMA.csv", index=False)
+    with pytest.warns(GeomortWarning, match="named as a table of males"):
+        assert qx(load_mortality(tmp_path / "S9PMA.csv"), "female") == pytest.approx(QX)
 
 
 def test_a_zero_among_the_rates_is_refused():

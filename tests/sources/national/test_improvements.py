@@ -33,6 +33,18 @@ GRIDS = {
     "factors from the year after": FACTORS.div(FACTORS[2023], axis="index").loc[:, 2024:].to_csv(),
     "factors from long before": (0.8 * FACTORS).to_csv(),
     "one year's factors": (1 - RATES).to_csv(),
+    "one year's factors after a column of ones": (1 - RATES)
+    .reindex(columns=range(2020, 2041), fill_value=1)
+    .to_csv(),
+    "factors under a title with a percentage": "Made up [1.25%]\n" + FACTORS.to_csv(),
+    "factors as percentages": (100 * FACTORS).to_csv(),
+    "cumulative improvements": "Cumulative improvement\n" + (1 - FACTORS).to_csv(),
+    "fractions under a title of per cent": "Improvement (% a year)\n" + RATES.to_csv(),
+    "a column headed rate": RATES.stack().rename("rate").to_csv(),
+    "ages to 150": RATES.reindex(range(20, 151), fill_value=0).to_csv(),
+    "years down": RATES.T.to_csv(),
+    "dates across": RATES.rename(columns="01/01/{}".format).to_csv(),
+    "an ultimate rate": RATES.rename(columns={2040: "Ultimate"}).to_csv(),
 }
 
 
@@ -57,6 +69,30 @@ def test_grids_by_sex_from_sheets_or_a_column_or_a_mapping(tmp_path):
         assert falls == pytest.approx([1 - RATES.at[70, 2030], 1 - 2 * RATES.at[70, 2030]])
 
 
+@pytest.mark.parametrize("rates", [RATES, 0 * RATES + 0.008 + (YEARS - 2021).to_numpy() / 4000])
+def test_unmarked_percentages_are_read_with_a_warning(rates):
+    with pytest.warns(GeomortWarning, match="read as percentages"):
+        mortality = load_mortality(projection=(100 * rates).reset_index())
+    assert qx(mortality, 2035)[70] == pytest.approx(by_loop(70, 2035, rates))
+
+
+def test_small_percentages_are_not_taken_for_fractions():
+    mortality = load_mortality(projection={"age": AGES, "improvement (%)": 0.2})
+    assert qx(mortality, 2033)[70] == pytest.approx(by_loop(70, 2023) * 0.998**10)
+
+
+def test_an_unusual_reading_is_said():
+    with pytest.warns(GeomortWarning, match="yearly factors, which end by improving 5.00%"):
+        load_mortality(projection=(0 * RATES + 0.95).reset_index())
+
+
+def test_a_cmi_projections_name_gives_its_sex(tmp_path):
+    RATES.to_csv(path := tmp_path / "CMI_2099_F.csv")
+    assert list(load_mortality(projection=path).hazards) == ["female"]
+    with pytest.warns(GeomortWarning, match="given for males are those of females"):
+        load_mortality(projection={"M": path, "F": path})
+
+
 def test_one_rate_for_each_age_serves_every_year():
     mortality = load_mortality(projection={"age": AGES, "improvement": RATES[2030]})
     assert qx(mortality, 2033)[70] == pytest.approx(by_loop(70, 2023) * (1 - RATES.at[70, 2030]) ** 10)
@@ -69,8 +105,9 @@ def test_one_rate_for_each_age_serves_every_year():
         (RATES.drop(index=70), "no number for age 70"),
         (RATES.drop(columns=2030), "in 2030"),
         (pd.concat([RATES, RATES], axis="columns"), "a year twice"),
-        (100 * RATES, "Write an improvement of 1.25%"),
-        (0 * RATES + 1.25, "Write an improvement of 1.25%"),
+        (1 - FACTORS, "Write an improvement of 1.25%"),
+        (0 * RATES + 0.2, "Write an improvement of 1.25%"),
+        (RATES.rename(columns="Born {}".format), "by year of birth"),
         (0 * RATES + 1.0, "Write an improvement of 1.25%"),
     ],
 )
