@@ -8,7 +8,7 @@ import pyarrow.parquet
 
 from geomort.bundled import bundled_path
 from geomort.errors import InputError
-from geomort.geography.regions import region_of
+from geomort.geography.regions import changed_names, region_of
 from geomort.nations import ENGLAND, nation_of
 from geomort.sources.store import Store
 
@@ -37,6 +37,23 @@ def area_table(level: str = "lsoa11", store: Store | None = None) -> pd.DataFram
 def bundled_areas() -> pd.DataFrame:
     """Sorted by code. The bundled postcodes refer to these rows by position."""
     return pyarrow.parquet.ParquetFile(bundled_path(BUNDLED_FILE)).read().to_pandas().set_index("area")
+
+
+def district_names(store: Store) -> pd.DataFrame:
+    """The `name` of each district code, past or present."""
+    if store.entry("areas_lsoa11") is None:
+        return _bundled_district_names()
+    return _district_names(_areas_of_2011(store))
+
+
+@cache
+def _bundled_district_names() -> pd.DataFrame:
+    return _district_names(bundled_areas())
+
+
+def _district_names(areas: pd.DataFrame) -> pd.DataFrame:
+    names = areas.groupby("district")["district_name"].first().combine_first(changed_names())
+    return names.astype("str").to_frame("name")
 
 
 def _areas_of_2011(store: Store) -> pd.DataFrame:

@@ -8,12 +8,13 @@ import pandas as pd
 
 from geomort.errors import InputError, listing, warn
 from geomort.geography.addresses import postcodes_in
-from geomort.geography.areas import area_table, rows_for
+from geomort.geography.areas import area_table, district_names, rows_for
 from geomort.geography.deprivation import choose_edition, deprivation, nation_deciles
 from geomort.geography.directory import load_directory
 from geomort.geography.linked import Linked
 from geomort.geography.match import PLACE_COLUMNS, Matcher
-from geomort.geography.regions import GROUP_X, changed_names, north_south
+from geomort.geography.postcodes import without_xx_mask
+from geomort.geography.regions import GROUP_X, north_south
 from geomort.nations import ENGLAND
 from geomort.parallel import in_batches
 from geomort.sources.store import Store
@@ -75,9 +76,9 @@ def link_postcodes(
         1       EH14 4AS  Scotland  S01008425     exact
         2            SW1   England        NaN   partial
     """
-    store, typed = store or Store(), as_postcodes(postcodes)
+    store, typed = store or Store(), without_xx_mask(as_postcodes(postcodes))
     directory, areas = load_directory(store), area_table("uk", store)
-    matcher, names = Matcher(directory, areas.reset_index()[PLACE_COLUMNS]), _district_names(areas)
+    matcher, names = Matcher(directory, areas.reset_index()[PLACE_COLUMNS]), district_names(store)
     batches = in_batches(
         lambda rows: _described(matcher.match(typed.iloc[rows]), names), len(typed), _AT_A_TIME
     )
@@ -143,7 +144,7 @@ def link(
 
         areas = area_table("uk", store)
         found = match_points(table, areas.reset_index()[PLACE_COLUMNS], store)
-        linked = _linked(_described(found, _district_names(areas)), store, imd_edition, None)
+        linked = _linked(_described(found, district_names(store)), store, imd_edition, None)
     return replace(linked, table=beside(given.frame, linked.table.set_axis(given.frame.index)))
 
 
@@ -176,16 +177,11 @@ def beside(given: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([given.rename(columns=renamed), added], axis="columns")
 
 
-def _district_names(areas: pd.DataFrame) -> pd.DataFrame:
-    names = areas.groupby("district")["district_name"].first().combine_first(changed_names())
-    return names.astype("str").to_frame("name")
-
-
-def _described(found: pd.DataFrame, district_names: pd.DataFrame) -> pd.DataFrame:
+def _described(found: pd.DataFrame, names: pd.DataFrame) -> pd.DataFrame:
     english = (found["nation"] == ENGLAND.name) & found["area"].notna()
     return found[["postcode_clean", "link_status"]].assign(
         lsoa=found["area"].where(english),
-        district=rows_for(district_names, found["district"])["name"].fillna(found["district"]),
+        district=rows_for(names, found["district"])["name"].fillna(found["district"]),
         region=found["region"],
         north_south=north_south(found["region"]),
         lsoa_name=found["name"].where(english),

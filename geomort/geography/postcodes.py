@@ -23,6 +23,8 @@ UNLISTED = {
 """Places that the bundled table leaves out, with their nation: Northern Ireland, old Newport, and the
 Crown dependencies and overseas territories."""
 
+_MASKS = {rf"^({OUTWARD}) ?([0-9])[*?#]{{2}}$": r"\1 \2", rf"^({OUTWARD})( ?[*?#]{{3}}| XXX)$": r"\1"}
+_FEWEST_MASKED, _SAMPLE = 3, 1000
 _ALPHABET = np.frombuffer(b" 0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", np.uint8)
 _VALUE = np.zeros(256, np.int64)
 _VALUE[_ALPHABET] = np.arange(len(_ALPHABET))
@@ -31,11 +33,32 @@ _LOOKALIKE[list(b"O0I1")] = list(b"0O1I")
 
 
 def spaced(typed: pd.Series) -> pd.Series:
-    """Upper case, with each run of spaces, punctuation or control characters as one space."""
+    """Upper case, with each run of spaces, punctuation or control characters as one space.
+
+    A mask over the end, as in "LS1 5**" or "LS1 XXX", is dropped.
+    """
     text = tidy(typed).fillna("").str.upper()
-    untidy = text.str.contains(r"[^A-Z0-9 ]|  ")
+    untidy = text.str.contains(r"[^A-Z0-9 ]|  |XXX$")
     cleaned = text[untidy].str.replace(r"[\s\-.,_/'\"–—\x00-\x1f]+", " ", regex=True).str.strip()
-    return text.mask(untidy, cleaned) if untidy.any() else text
+    if not untidy.any():
+        return text
+    for masked, partial in _MASKS.items():
+        cleaned = cleaned.str.replace(masked, partial, regex=True)
+    return text.mask(untidy, cleaned)
+
+
+def without_xx_mask(typed: pd.Series) -> pd.Series:
+    """Sectors, if nearly all of a column ends in XX. A few such postcodes are real, and are left alone."""
+    if len(typed) < _FEWEST_MASKED:
+        return typed
+    sample = spaced(typed.iloc[:: 1 + len(typed) // _SAMPLE].reset_index(drop=True))
+    full = sample[sample.str.fullmatch(f"{OUTWARD} ?{INWARD}")].drop_duplicates()
+    if len(full) < _FEWEST_MASKED or full.str.endswith("XX").mean() < 0.9:
+        return typed
+    sectors = spaced(typed.reset_index(drop=True)).str.replace(
+        f"^({OUTWARD}) ?([0-9])XX$", r"\1 \2", regex=True
+    )
+    return sectors.set_axis(typed.index)
 
 
 def to_letters(compact: pd.Series) -> np.ndarray:

@@ -1,5 +1,6 @@
 from collections import Counter
 
+import pandas as pd
 import pytest
 
 from geomort.geography.areas import area_table
@@ -42,3 +43,20 @@ def test_districts_with_no_homes_today_still_have_areas_and_others_none():
     weights = areas_within(["AB1", "LS98", "QQ1", "BT1", "FY1 1AD", None, "AB1"])
     assert weights.groupby("postcode")["weight"].sum().to_dict() == pytest.approx({"AB1": 1, "LS98": 1})
     assert areas_within([]).empty
+
+
+def test_masked_postcodes_are_sectors_or_districts():
+    masked = {
+        "ls1 5**": "LS1 5",
+        "LS15**": "LS1 5",
+        "LS15***": "LS15",
+        "LS1 XXX": "LS1",
+        "LS1 5XX": "LS1 5XX",
+    }
+    assert link_postcodes(list(masked)).table["postcode_clean"].tolist() == list(masked.values())
+
+
+def test_xx_is_a_mask_where_every_postcode_ends_in_it():
+    table = link_postcodes(pd.Series(["LS1 5XX", "m11xx", None, "EH14 4XX"], index=[7, 7, 2, 1])).table
+    assert table["postcode_clean"].dropna().tolist() == ["LS1 5", "M1 1", "EH14 4"]
+    assert table["precision"].dropna().eq("partial").all() and table.index.tolist() == [7, 7, 2, 1]
