@@ -10,9 +10,9 @@ import pandas as pd
 from geomort.errors import InputError, listing
 from geomort.progress import Progress, silent
 from geomort.risk import diagnostics
+from geomort.risk.bands import AreaTable, PreparedAreas
 from geomort.risk.fitted import RiskFit, RiskSurface, places_of
 from geomort.risk.index import FitScope
-from geomort.risk.inputs import AreaTable, PreparedAreas
 from geomort.risk.settings import TOLERANCE, FitSettings
 from geomort.risk.stages import fitting
 from geomort.risk.stages.local import SharedKernels

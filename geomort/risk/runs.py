@@ -11,9 +11,10 @@ import pandas as pd
 
 from geomort.errors import InputError
 from geomort.progress import Progress, silent
+from geomort.risk.bands import AreaTable, PreparedAreas
 from geomort.risk.fitted import RiskFit
 from geomort.risk.index import AreaIndex, FitScope
-from geomort.risk.inputs import AreaTable, PreparedAreas, read_new_areas
+from geomort.risk.inputs import read_new_areas
 from geomort.risk.model import fit_together
 from geomort.risk.settings import FitSettings
 from geomort.risk.store_areas import areas_from_store

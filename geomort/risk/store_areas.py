@@ -6,8 +6,8 @@ import pandas as pd
 
 from geomort.errors import InputError, counted, listing, warn
 from geomort.geography.areas import area_table
+from geomort.risk.bands import PreparedAreas
 from geomort.risk.index import FitScope
-from geomort.risk.inputs import PreparedAreas
 from geomort.risk.store_deaths import deaths_from_store
 from geomort.sources.areas.vintage import LEVEL_NAMES, convert_vintage
 from geomort.sources.store import Store

@@ -7,8 +7,8 @@ import pandas as pd
 
 from geomort.errors import InputError
 from geomort.progress import silent
+from geomort.risk.bands import AreaTable
 from geomort.risk.index import FitScope, load_index
-from geomort.risk.inputs import AreaTable
 from geomort.risk.model import RiskFit, fit_prepared
 from geomort.risk.settings import FitSettings
 from geomort.tables.files import FilePath
@@ -16,6 +16,7 @@ from geomort.tables.output import whole_folder
 from geomort.tables.write import write_table
 
 AREAS_FILE = "areas.parquet"
+_ONCE_EXACT_UP_TO = 60_000
 
 
 def save_fit(
@@ -70,4 +71,8 @@ def load_fit(folder: FilePath) -> RiskFit:
         level=model.get("level"),
         counted=model.get("counted", True),
     )
-    return fit_prepared(prepared, model["neutralise"], FitSettings(**model["settings"]), silent)
+    settings = FitSettings(**model["settings"])
+    # A model with no level dates from when fits of this size took no shortcuts.
+    if "level" not in model and len(prepared.areas) <= _ONCE_EXACT_UP_TO:
+        settings = replace(settings, exact=True)
+    return fit_prepared(prepared, model["neutralise"], settings, silent)

@@ -33,7 +33,7 @@ CANNOT_ARISE = {
     ("views.maps.shapes", "--boundaries"): "fit",
     ("views.maps.shapes", "--column"): "fit",
     # A map of residuals opens a stored fit, whose areas have already passed these checks.
-    ("risk.inputs", "--allow-rejects"): "map",
+    ("risk.bands", "--allow-rejects"): "map",
     ("risk.inputs", "--covariates"): "map",
     ("risk.stages.standardise", "--covariates"): "map, league",
     # League tables and studies of cohorts value no pension that increases.
