@@ -10,7 +10,7 @@ from geomort.pricing.basis_parts import TYPES
 from geomort.tables.ranges import OLDEST_AGE
 from geomort.tables.text import SEXES
 
-BATCH_SIZE = 2000
+BATCH_SIZE = 4000
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from geomort.life.payments import Due, Pension, Stream, in_payment, paid, present_values, whole_starts
 from geomort.life.terms import LONGEST_GUARANTEE, AnnuityTerms
 from geomort.parallel import in_batches
 from geomort.pricing.basis import PricingBasis
 from geomort.progress import Progress, silent
-from geomort.scheme.valuation.batches import Batch, Batcher, rows_in_batches
+from geomort.scheme.valuation.batches import BATCH_SIZE, Batch, Batcher, rows_in_batches
 from geomort.scheme.valuation.survivors import Survivors, survivors
 from geomort.tables.ranges import OLDEST_AGE
 
@@ -90,9 +92,11 @@ def value(
 
     task = f"Valuing {'with' if rated else 'without'} postcodes"
     totals: dict[Part, np.ndarray] = {}
-    for done, parts in enumerate(in_batches(work, len(planned), 1), start=1):
-        totals = _summed([totals, parts])
-        progress(task, done, len(planned))
+    # Every core has a batch of its own, so threads within a matrix product would only contend.
+    with threadpool_limits(1) if len(lives) > BATCH_SIZE else nullcontext():
+        for done, parts in enumerate(in_batches(work, len(planned), 1), start=1):
+            totals = _summed([totals, parts])
+            progress(task, done, len(planned))
     return Valuation(Payments(dict(totals), basis.terms), pd.DataFrame(results, lives.index, copy=False))
 
 

@@ -70,6 +70,13 @@ def test_sensitivities_and_the_uk_figure_equal_full_valuations(result):
     assert found["change"].tolist() == pytest.approx(np.divide(list(full.values()), starts) - 1, abs=5e-5)
 
 
+def test_many_small_batches_give_the_same_as_a_few(result, monkeypatch):
+    for module in ("batches", "value"):
+        monkeypatch.setattr(f"geomort.scheme.valuation.{module}.BATCH_SIZE", 100)
+    batched = value(result.lives.frame, result.basis).lives["liability"]
+    assert batched.tolist() == pytest.approx(result.members["liability"].tolist(), rel=1e-5)
+
+
 def test_the_sensitivity_to_interest_moves_the_whole_curve(members):
     low, high = (
         STATED.load().with_terms(curve=geomort.Curve([1, 20], [rate, rate + 0.01])) for rate in (0.03, 0.035)
