@@ -15,7 +15,7 @@ from geomort.life.poisson import independent_columns
 
 Statistic = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
-_TOLERABLE_SHIFT, _FEW_DEATHS = 0.05, 100
+_TOLERABLE_SHIFT, _FEW_DEATHS = 0.05, 500
 # A statistic need not reach the very top of the likelihood to rank sets fairly.
 _MOST_STEPS, _STEPS_FOR_SETS = 200, 3
 
