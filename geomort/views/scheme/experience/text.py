@@ -222,9 +222,11 @@ def rows_note(study: Experience) -> str:
 
 
 def _matches(linked: Linked) -> str:
-    """A large scheme's link holds its names as categories."""
-    names = dict.fromkeys(("nation", "precision", "link_status"), "str")
-    return match_sentence(replace(linked, table=linked.table.astype(names)))
+    """A large scheme's link holds its names as categories. Only rows with no area need them as text."""
+    table, placed = linked.table, linked.table["area"].notna()
+    causes = table[["precision", "link_status"]][~placed].astype("str")
+    nations = table["nation"].astype("category").where(placed).cat.remove_unused_categories()
+    return match_sentence(replace(linked, table=table[["area"]].assign(nation=nations, **causes)))
 
 
 def data_notes(study: Experience) -> list[str]:
