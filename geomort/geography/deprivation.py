@@ -72,13 +72,6 @@ def nation_editions(store: Store) -> list[tuple[NationIndex, int]]:
     return [(index, found[0]) for index, found in zip(NATION_INDICES, years, strict=True) if found]
 
 
-def nation_credits(store: Store) -> list[str]:
-    return [
-        f"{index.name} {year}: {index.publisher}, under the Open Government Licence v3.0."
-        for index, year in nation_editions(store)
-    ]
-
-
 def nation_deciles(places: pd.DataFrame, english: pd.DataFrame, store: Store) -> pd.DataFrame:
     """`nation_decile` ranks an area within its own nation, by the `nation_index` that is named beside it.
 

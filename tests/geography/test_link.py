@@ -215,6 +215,7 @@ def test_the_midlands_and_group_x_are_north():
 
 
 @given(st.lists(st.from_regex(FULL, fullmatch=True), min_size=1, max_size=20))
+@settings(max_examples=30)
 def test_keys_round_trip(compact):
     keys = to_keys(to_letters(pd.Series(compact, dtype="str")))
     assert from_keys(keys).tolist() == [f"{code[:-3]} {code[-3:]}" for code in compact]

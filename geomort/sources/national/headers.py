@@ -7,10 +7,10 @@ from dataclasses import replace
 import pandas as pd
 
 from geomort.sources.national.pages import FEWEST_YEARS_ACROSS, SPELLINGS, Choices, Page
-from geomort.sources.national.titles import tables_named, year_heading
+from geomort.sources.national.titles import sex_named, tables_named, year_heading
 from geomort.tables.layout import HEADER_SEARCH_ROWS
 from geomort.tables.table import heading_keys
-from geomort.tables.text import heading_key
+from geomort.tables.text import SEXES, heading_key
 
 AGE = re.compile(r"([<>≤≥]=?)? ?\d{1,3}\+?")
 
@@ -55,7 +55,7 @@ def has_years_across(row: list[str]) -> bool:
 
 def in_usual_form(page: Page) -> Page:
     """With ages down the page, and headings that say whose rates they are."""
-    return _with_upper_headings(_with_ages_down(page))
+    return _with_upper_headings(_with_ages_down(_with_blocks_by_sex(page)))
 
 
 def _ages_across(header: Sequence[str]) -> list[str]:
@@ -64,6 +64,22 @@ def _ages_across(header: Sequence[str]) -> list[str]:
     numbers = list(map(int, ages))
     is_run = len(ages) >= _FEWEST_AGES_ACROSS and numbers == list(range(numbers[0], numbers[-1] + 1))
     return ages if is_run and numbers[-1] >= _OLD_AGE else []
+
+
+def _with_blocks_by_sex(page: Page) -> Page:
+    """One sex's table above the other's, each under its own label, becomes one table with a `sex` column."""
+    frame, upper = page.table.frame, sex_named(*reversed(page.title.split("\n")))
+    if upper not in SEXES:
+        return page
+    lone = [at for at, count in enumerate(frame.count(axis="columns").iloc[:-2]) if count == 1]
+    labels = {at: sex for at in lone[:2] if (sex := sex_named(str(frame.iloc[at].dropna().iloc[0]))) in SEXES}
+    if len(labels) != 1 or upper in labels.values():
+        return page
+    ((at, lower),) = labels.items()
+    under = frame.iloc[at + 1].dropna()
+    repeats_header = all(str(cell).removesuffix(".0") == heading for heading, cell in under.items())
+    blocks = [frame.iloc[:at].assign(sex=upper), frame.iloc[at + 1 + repeats_header :].assign(sex=lower)]
+    return replace(page, table=replace(page.table, frame=pd.concat(blocks)))
 
 
 def _with_ages_down(page: Page) -> Page:

@@ -11,6 +11,7 @@ from geomort.life.plausible import is_age_curve, times_usual
 from geomort.life.rates import BOTH, KEYS, Rates
 from geomort.sources.national.pages import SPELLINGS, Choices, Page, single_ages
 from geomort.sources.national.titles import last_observed_year, period_named, radix_named, without_radix
+from geomort.tables.ranges import OLDEST_AGE
 from geomort.tables.table import Table
 from geomort.tables.text import SEXES, heading_key
 
@@ -37,7 +38,8 @@ def years_across(page: Page, choices: Choices) -> tuple[str, pd.DataFrame]:
     """The heading of the ages, and the numbers beside them with a column for each year."""
     table, years = page.table, page.years_across
     others = [heading for heading in table.headings if heading not in (*years, page.heading("sex", choices))]
-    if not (heading := page.heading("age", choices) or next(iter(others), None)):
+    fullest = max(others, key=lambda name: table.cells(name).count(), default=None)
+    if not (heading := page.heading("age", choices) or fullest):
         raise InputError(f"{table.source} has years across the top, but no column of ages. Add one.")
     if len(set(years.values())) < len(years) or any(f"{name} (2)" in table for name in years):
         raise InputError(
@@ -59,7 +61,10 @@ def sex_of_rows(page: Page, choices: Choices) -> pd.Series:
 
 def _wide_qx(page: Page, choices: Choices) -> pd.DataFrame:
     """ONS's layout: ages down and years across, as probabilities or per 100,000."""
-    table, (heading, values) = page.table, years_across(page, choices)
+    heading, values = years_across(page, choices)
+    within = ~(page.table.numbers(heading, lenient=True) > OLDEST_AGE).to_numpy()
+    table, values = replace(page.table, frame=page.table.frame[within]), values[within]
+    page = replace(page, table=table)
     ages = table.age_bands(heading)[0]
     if not is_age_curve(values.median(axis="columns").set_axis(ages)):
         raise InputError(

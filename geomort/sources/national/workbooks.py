@@ -97,7 +97,11 @@ def _page(book: Workbook, sheet: _Sheet, file: str) -> Page:
         return Page(book.table(heading_keys_of(header), sheet.name), file, sheet.name, sheet.title)
     grid = pd.DataFrame(sheet.rows, range(1, len(sheet.rows) + 1), distinct_headings(header), dtype="str")
     body = grid.iloc[sheet.header + 1 :].replace("", None).dropna(axis="columns", how="all")
-    ages, *others = (cells for _, cells in body.dropna(thresh=FEWEST_YEARS_ACROSS).items())
+    is_data = body.count(axis="columns") >= FEWEST_YEARS_ACROSS
+    # A label between two tables is kept, since it says whose the lower one is.
+    is_between = is_data.cummax() & is_data[::-1].cummax()[::-1] & (not sheet.is_life_table)
+    is_label = is_between & body.iloc[:, 0].fillna("").map(sex_named).ne(UNSTATED)
+    ages, *others = (cells for _, cells in body[is_data | is_label].items())
     frame = pd.concat([ages, *map(_numbers_if_plain, others)], axis="columns")
     table = Table(frame, f"{book.source}, sheet {sheet.name}")
     page = Page(table, file, sheet.name, sheet.title)

@@ -86,6 +86,20 @@ def test_an_unusual_reading_is_said():
         load_mortality(projection=(0 * RATES + 0.95).reset_index())
 
 
+@pytest.mark.filterwarnings("ignore:.*left out")
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_one_sexs_grid_above_the_others(suffix, tmp_path):
+    def block(label, rates):
+        return [[label], ["Age", *YEARS], *map(list, rates.itertuples()), []]
+
+    rows = [*block("Females", 2 * RATES), *block("Males", RATES), ["Note: made up for males"]]
+    cells = pd.DataFrame([dict(enumerate(row)) for row in rows], dtype=object)
+    (cells.to_csv if suffix == "csv" else cells.to_excel)(tmp_path / f"g.{suffix}", header=False, index=False)
+    mortality = load_mortality(projection=tmp_path / f"g.{suffix}")
+    falls = [qx(mortality, 2030, sex)[70] / qx(mortality, 2029, sex)[70] for sex in ("male", "female")]
+    assert falls == pytest.approx([1 - RATES.at[70, 2030], 1 - 2 * RATES.at[70, 2030]])
+
+
 def test_a_cmi_projections_name_gives_its_sex(tmp_path):
     RATES.to_csv(path := tmp_path / "CMI_2099_F.csv")
     assert list(load_mortality(projection=path).hazards) == ["female"]
