@@ -27,7 +27,6 @@ class Edition:
 class NationIndex:
     name: str
     nation: Nation
-    publisher: str
     label: str
     """A regular expression for the index's name within a heading key."""
     editions: dict[int, Edition]
@@ -41,7 +40,6 @@ NATION_INDICES = (
     NationIndex(
         name="WIMD",
         nation=WALES,
-        publisher="Welsh Government",
         label="wimd|welshindexofmultipledeprivation",
         editions={
             2019: Edition(level="lsoa11", ranks=1910),
@@ -52,14 +50,12 @@ NATION_INDICES = (
     NationIndex(
         name="SIMD",
         nation=SCOTLAND,
-        publisher="Scottish Government",
         label="simd|scottishindexofmultipledeprivation",
         editions={2020: Edition(level="lsoa11", ranks=6976), 2016: Edition(level="lsoa11", ranks=6976)},
     ),
     NationIndex(
         name="NIMDM",
         nation=NORTHERN_IRELAND,
-        publisher="Northern Ireland Statistics and Research Agency",
         label="(?:ni)?mdm|multipledeprivationmeasure",
         editions={2017: Edition(level="lsoa11", ranks=890)},
     ),
