@@ -68,7 +68,7 @@ class Matcher:
                 found[column] = _overlay(found[column], values.dropna())
 
         unplaced = compact[(position < 0) & found["precision"].isna()]
-        for pattern, nation in UNLISTED.items():
+        for pattern, nation in UNLISTED.items() if len(unplaced) else ():
             there = unplaced.index[unplaced.str.fullmatch(pattern)]
             status[there] = _OUTSIDE
             found["nation"] = _overlay(found["nation"], pd.Series(nation, there, "str"))
@@ -95,7 +95,8 @@ def _find(text: pd.Series, compact: pd.Series, directory: Directory) -> tuple[np
     full = compact.str.fullmatch(FULL).to_numpy()
     position, status = np.full(len(text), -1), np.full(len(text), _MATCHED)
     position[full] = directory.find(to_keys(to_letters(compact[full])))
-    lost = np.flatnonzero(position < 0)
+    if not len(lost := np.flatnonzero(position < 0)):
+        return position, status
     status[lost] = _explain(text.iloc[lost], compact.iloc[lost], full[lost])
     doubtful = lost[np.isin(status[lost], (_NOT_FOUND, _MALFORMED))]
     position[doubtful] = _repair(compact.iloc[doubtful], directory)
@@ -130,6 +131,8 @@ def _standard_forms(
     text: pd.Series, compact: pd.Series, position: np.ndarray, status: np.ndarray, directory: Directory
 ) -> pd.Series:
     clean = compact.str[:-3] + " " + compact.str[-3:]
+    if (status == _MATCHED).all():
+        return clean
     unplaced = compact[np.isin(status, (_OUTSIDE, _NO_PLACE))]
     short = text.iloc[unplaced.index[~unplaced.str.contains("[A-Z]{2}$")]]
     forces = unplaced[unplaced.str.fullmatch(_FORCES)].str.replace("BFPO", "BFPO ").str.strip()

@@ -39,9 +39,9 @@ def spaced(typed: pd.Series) -> pd.Series:
     """
     text = tidy(typed).fillna("").str.upper()
     untidy = text.str.contains(r"[^A-Z0-9 ]|  |XXX$")
-    cleaned = text[untidy].str.replace(r"[\s\-.,_/'\"–—\x00-\x1f]+", " ", regex=True).str.strip()
     if not untidy.any():
         return text
+    cleaned = text[untidy].str.replace(r"[\s\-.,_/'\"–—\x00-\x1f]+", " ", regex=True).str.strip()
     for masked, partial in _MASKS.items():
         cleaned = cleaned.str.replace(masked, partial, regex=True)
     return text.mask(untidy, cleaned)
