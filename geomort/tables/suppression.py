@@ -10,7 +10,7 @@ _MARKS = "|".join(
     [
         r"[\[(](c|x|z|u|w|k|low)[\])]( ?\[[^\]]*\])*",
         r"[cxz]|\*{1,3}|\.{2,3}|[:~#!]",
-        r"(<=?|≤|fewer than|less than) ?\d{1,2}",
+        r"(<=?|≤|fewer than|less than) ?\d{1,3}(\.\d+)?%?",
         r"suppressed|supp\.?|confidential|redacted|withheld|disclosive",
     ]
 )

@@ -36,6 +36,7 @@ def with_hotspots(atlas: Atlas, tested: Layer) -> Atlas:
 
 def _with_kinds(table: pd.DataFrame, column: str, places: pd.DataFrame) -> pd.DataFrame:
     """An area whose value is suppressed stays so."""
-    kinds = find_hotspots(places.assign(value=table[column]), "value")["hotspot"]
+    name = f"the column {column}"  # It may itself be called latitude.
+    kinds = find_hotspots(places.assign(**{name: table[column]}), name)["hotspot"]
     suppressed = table.get(f"{column}_suppressed")
     return table.assign(hotspot=kinds, **({} if suppressed is None else {"hotspot_suppressed": suppressed}))

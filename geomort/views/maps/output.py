@@ -87,15 +87,26 @@ def save_map(atlas: Atlas, path: FilePath, *, tiles: str | None = None) -> None:
             _save_features(atlas, scratch, suffix)
 
 
+def _field_names(headings: pd.Index) -> list[str]:
+    """A GIS keeps some names for itself, and takes Rate and rate for one field."""
+    names: list[str] = []
+    for name in headings:
+        while name.lower() in (*_RESERVED, *map(str.lower, names)):
+            name += "_value"
+        names.append(name)
+    return names
+
+
 def _save_features(atlas: Atlas, path: Path, suffix: str) -> None:
     tables = [
         table.add_suffix(f" ({label})" if len(atlas.tables) > 1 else "")
         for label, table in atlas.tables.items()
     ]
-    values = pd.concat(tables, axis="columns").rename(
-        columns=lambda name: f"{name}_value" if name.lower() in _RESERVED else name
-    )
-    # A GIS takes Name and name for one field.
+    values = pd.concat(tables, axis="columns")
+    # A flag with gaps would be written as 0.0 and 1.0.
+    flags = [name for name in values.select_dtypes("boolean") if "_suppressed" in name]
+    values[flags] = values[flags].fillna(False).astype(bool)
+    values.columns = _field_names(values.columns)
     taken = [name for name in atlas.places if name in values.columns.str.lower()]
     places = atlas.places.drop(columns=taken).dropna(axis="columns", how="all")
     features = gpd.GeoDataFrame(places.join(values), geometry=atlas.shapes).rename_axis("area").reset_index()

@@ -48,6 +48,9 @@ _CATEGORIES = [
     "#aa4499",
 ]
 _TENTHS = ["#67001f", *_DIVERGING[:4:-1], *_DIVERGING[3::-1], "#053061"]
+_UNRANKED = r"(?i)unknown|unclassified|other|no data|not (known|stated|compared|rated|applicable|available)"
+_UNRANKED_COLOURS = ["#88ccee", "#332288"]
+"""Blues, which stand apart from the order of the yellows and browns."""
 _CLASSES = 7
 _MOST_STEPS, _MOST_ORDERED_LABELS = 10, 20
 _QUANTILES = {"quartile": 4, "quintile": 5, "decile": 10}
@@ -159,9 +162,12 @@ def _labelled(known: pd.Series) -> Scale:
     labels = known.unique().tolist()
     if isinstance(known.dtype, pd.CategoricalDtype):
         labels = known.cat.remove_unused_categories().cat.categories.tolist()
-    ordered = labels if getattr(known.dtype, "ordered", False) else in_order(labels)
+    unranked = [label for label in labels if re.fullmatch(_UNRANKED, str(label))][: len(_UNRANKED_COLOURS)]
+    ranked = [label for label in labels if label not in unranked]
+    ordered = ranked if getattr(known.dtype, "ordered", False) else in_order(ranked)
     if ordered and len(ordered) <= _MOST_ORDERED_LABELS:
-        return Scale(_spread(_SEQUENTIAL, len(ordered)), ordered)
+        colours = _spread(_SEQUENTIAL, len(ordered)) + _UNRANKED_COLOURS[: len(unranked)]
+        return Scale(colours, ordered + unranked)
     if len(labels) > len(_CATEGORIES):
         commonest = known[known != "other"].value_counts().index[: len(_CATEGORIES) - 1]
         labels = [*(label for label in labels if label in commonest), "other"]

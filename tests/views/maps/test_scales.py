@@ -94,3 +94,10 @@ def test_colour_blind_readers_can_tell_every_class_from_every_other(sight):
     made = [scales.scale_for(pd.Series(column)) for column in columns]
     for scale in [scales.RATIO, scales.NARROW_RATIO, scales.DECILES, scales.RESIDUALS, *made]:
         assert least_difference([*scale.colours, scales.NO_DATA_COLOUR], sight) > 6
+
+
+def test_an_unknown_class_neither_spoils_the_order_nor_looks_the_highest():
+    scale = scales.scale_for(pd.Series(["High", "Unknown", "Low", "Medium"]))
+    assert scale.labels == ["Low", "Medium", "High", "Unknown"]
+    assert scale.colours[:3] == scales.scale_for(pd.Series(["Low", "Medium", "High"])).colours
+    assert len(set(scale.colours)) == 4

@@ -23,6 +23,8 @@ _IDENTIFIERS = {"id", "code", "cd", "objectid", "fid", "globalid"}
 _LIMIT_WORDS = {"ci", "cl", "limit", "confidence", "bound", "95"}
 _ENDS = {"lower": ("lower", "lcl", "lci"), "upper": ("upper", "ucl", "uci")}
 _NO_FIGURE = r"(?i)no data|not available|not applicable|missing"
+_FOOTNOTES = r"(?i)(?<=[\d%])( ?\[([a-z]{1,2}|note \d+)\])+$"
+_NAMED_END = r"(?i)^(\d{1,2})\W+(most|least|highest|lowest|best|worst)\b.*"
 _WITHHELD = r"(?i)suppress|disclos|confidential"
 
 
@@ -44,8 +46,10 @@ def holds_numbers(table: Table, name: str) -> bool:
     if isinstance(filled.dtype, pd.CategoricalDtype):
         filled = filled.astype("str")
     marked = is_suppressed(filled)
-    cells = filled[~marked]
-    sample = Table(cells.iloc[:: 1 + len(cells) // _SAMPLED_ROWS].to_frame(), decimal=table.decimal or ".")
+    cells = filled[~marked].iloc[:: 1 + (~marked).sum() // _SAMPLED_ROWS]
+    if pd.api.types.is_string_dtype(cells):
+        cells = cells.str.replace(_FOOTNOTES, "", regex=True)
+    sample = Table(cells.to_frame(), decimal=table.decimal or ".")
     numbers = sample.numbers(name, lenient=True)
     return bool(numbers.notna().sum() > sample.unreadable(name, numbers).sum())
 
@@ -61,6 +65,13 @@ def read_figures(table: Table, name: str, *, strict: bool) -> tuple[pd.Series, p
     if not pd.api.types.is_numeric_dtype(cells):
         cells = tidy(cells)
         cells = cells.mask(suppressed | cells.str.fullmatch(_NO_FIGURE))
+        bare = cells.str.replace(_FOOTNOTES, "", regex=True)
+        if (noted := cells.notna() & (bare != cells)).any():
+            warn(
+                f"{table.source}, column {name}: the note is not shown beside "
+                f"{counted(noted.sum(), 'figure')}, such as {cells[noted].iloc[0]!r}."
+            )
+        cells = bare.str.replace(_NAMED_END, r"\1", regex=True)  # As in "1 (most deprived)", 2, 3.
     cleared = replace(table, frame=table.frame.assign(**{name: cells}))
     numbers = cleared.numbers(name, blank=True, lenient=not strict)
     if (unread := cleared.unreadable(name, numbers)).any():
@@ -80,7 +91,7 @@ def read_labels(table: Table, name: str) -> tuple[pd.Series, pd.Series]:
     others = labels[~suppressed].dropna()
     if others.str.fullmatch("[A-Za-z]").any():
         suppressed &= ~labels.str.fullmatch("[A-Za-z]")
-    if others.str.match(r"\d+ ?(-|–|to|\+)").any():
+    if others.str.contains(r"\d").any():
         suppressed &= ~labels.str.contains(r"\d")
     missing = suppressed | (is_blank(labels) & (labels.str.lower() != "none"))
     if isinstance(cells.dtype, pd.CategoricalDtype):

@@ -99,10 +99,13 @@ def varying(joined: Joined, names: Sequence[str], differences: dict[str, list[st
 
 
 def without_echoes(joined: Joined, figures: Sequence[str]) -> Joined:
-    """A table by postcode repeats its area's figures on every row, and then one row will do."""
+    """One row will do where an area's figures are repeated, as in a table by postcode."""
     repeats = joined.codes.duplicated()
     alike = pd.concat([joined.codes, joined.table.frame[figures]], axis="columns").duplicated()
-    if not repeats.any() or not figures or not alike.equals(repeats):
+    if not alike.equals(repeats):
+        # A publisher lists a unitary authority twice: among the districts, and among the counties.
+        repeats &= bool(columns.export_of(joined.table)) and joined.table.frame.duplicated()
+    if not repeats.any() or not figures:
         return joined
     remark = f"Left out {counted(repeats.sum(), 'row')} with the same values as an earlier row for the area."
     table = replace(joined.table, frame=joined.table.frame[~repeats])

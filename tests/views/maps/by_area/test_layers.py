@@ -36,11 +36,38 @@ def test_suppressed_values_are_neither_zero_nor_missing_nor_a_category(tmp_path)
         (["High", "[c]", "Low", "x", "n/a", "high"], ["Low", "High"], 2),
         (["C", "A", "*", "B"], ["A", "B", "C"], 1),
         (["10+", "<5", "5-9", "[c]"], ["<5", "5-9", "10+"], 1),
+        (["10%-20%", "<10%", ">20%"], ["<10%", "10%-20%", ">20%"], 0),
+        (["12", "<0.5", "<1%", "<100"], ["12"], 3),
     ],
 )
 def test_a_mark_among_labels_is_suppressed_unless_it_is_one_of_them(cells, labels, suppressed):
     atlas = atlas_of(cells)
     assert (atlas.layers[0].scale.labels, len(atlas.suppressed())) == (labels, suppressed)
+
+
+def test_a_decile_may_say_which_end_it_is():
+    atlas = atlas_of(["10 - least deprived", "2", "1 (most deprived)", "3", "4"])
+    assert atlas.table["x"].dropna().tolist() == [10, 2, 1, 3, 4]
+
+
+def test_a_figure_with_a_note_is_drawn_and_the_note_is_mentioned():
+    with pytest.warns(geomort.GeomortWarning, match="2 figures"):
+        atlas = atlas_of(["7.2 [u]", "1", "4[note 2]"])
+    assert atlas.table["x"].dropna().tolist() == [7.2, 1, 4]
+
+
+def test_a_publishers_long_table_may_list_an_area_twice():
+    rows = [("COPD", area, sex, rate) for rate, (area, sex) in enumerate(itertools.product(AREAS, "MF"))]
+    table = pd.DataFrame(rows + rows[:2], columns=["Indicator Name", "Area Code", "Sex", "Value"])
+    assert geomort.load_atlas(table).table["F"].dropna().tolist() == list(range(1, 18, 2))
+
+
+def test_a_gis_file_keeps_flags_as_flags_and_headings_that_differ_only_in_case(squares, tmp_path):
+    table = {"zone": [3, 1], "Rate": ["5", "[c]"], "rate": [1, 2]}
+    geomort.save_map(geomort.load_atlas(table, boundaries=squares), tmp_path / "map.gpkg")
+    saved = gpd.read_file(tmp_path / "map.gpkg")
+    assert saved["Rate_suppressed"].dtype == bool and saved["rate_value"].dropna().tolist() == [1, 2]
+    assert saved["Rate_suppressed"].tolist() == [False, True, False, False]
 
 
 def test_a_suppressed_area_stays_so_among_hot_spots():
