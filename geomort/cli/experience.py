@@ -38,7 +38,7 @@ def experience_command(
         ),
     ] = None,
     by: Annotated[
-        str | None, typer.Option(metavar="HEADING,...", help="Further columns to compare and test.")
+        list[str] | None, typer.Option(metavar="HEADING,...", help="Further columns to compare and test.")
     ] = None,
     by_lives: Annotated[
         bool, typer.Option("--by-lives", help="Do not weight the ratings by pension.")
@@ -47,7 +47,9 @@ def experience_command(
         str | None, _when("As in 2015-2024. By default, all that the deaths show.", "YEARS")
     ] = None,
     ages: Annotated[str, _when("The first and last whole ages.", "AGES")] = "65-89",
-    exclude: Annotated[str | None, _when("Years to leave out, as in 2020-21.", "YEARS")] = None,
+    exclude: Annotated[
+        list[str] | None, _when("Years to leave out, as in 2020-21. Repeat for more.", "YEARS")
+    ] = None,
     extract_date: Annotated[
         str | None, _when("When the records were drawn. The study ends by then.", "DATE")
     ] = None,
@@ -99,14 +101,14 @@ def experience_command(
             members,
             years=years,
             ages=ages,
-            exclude=exclude,
+            exclude=",".join(exclude or ()),
             extract_date=extract_date,
             reporting_delay=reporting_delay,
             pension_increases=pension_increases,
             basis=loaded,
             benchmark=benchmark,
             group=group,
-            by=options.names(by),
+            by=options.names(",".join(by or ())),
             rules=rules,
             settings=settings,
             imd_edition=imd,

@@ -70,14 +70,8 @@ def test_the_basis_file_repeats_a_study_on_the_users_table(scheme, cli, tmp_path
     pd.DataFrame({"year": range(2000, 2026), "increase": 2.5}).to_csv(tmp_path / "rises.csv", index=False)
     flags = [
         *("--base-table", tmp_path / "table.csv", "--base-year", "2010", "--improvement", "0.01"),
-        *(
-            "--pension-increases",
-            tmp_path / "rises.csv",
-            "--exclude",
-            "2020-21",
-            "--extract-date",
-            "2025-12-31",
-        ),
+        *("--pension-increases", tmp_path / "rises.csv", "--extract-date", "2025-12-31"),
+        *("--exclude", "2020", "--exclude", "2021"),
         *("--ignore", "Bonus", "--simulations", "0"),
     ]
     shown = cli("experience", tmp_path / "members.csv", *flags, "--out", tmp_path / "out")
