@@ -11,8 +11,10 @@ from typing import Any
 from geomort.errors import InputError
 from geomort.pricing.basis import PricingBasis
 from geomort.pricing.statement import values
+from geomort.sources.national.editions import BUNDLED_TABLES
 from geomort.tables.dates import as_date
 
+DESCRIBE_A_TABLE = ["base_year", "table_sheet", "table_rename", "table_ignore", "country"]
 _REPLACES = {
     "interest": ["curve"],
     "curve": ["interest"],
@@ -137,11 +139,13 @@ class BasisStatement:
         for name in new:
             for replaced in _REPLACES.get(name, []):
                 kept.pop(replaced, None)
-        if new.get("projection", "uk") != "uk":
-            kept.pop("long_term", None)
+        if str(new.get("base_table")) in BUNDLED_TABLES:
+            kept = {name: value for name, value in kept.items() if name not in DESCRIBE_A_TABLE}
         for name, value in new.items():
             if isinstance(value, dict) and name in kept and values.ALL not in value:
                 new[name] = (kept[name] if isinstance(kept[name], dict) else {values.ALL: kept[name]}) | value
+        if "projection" in new and not values.uk_for_any_group(new["projection"]):
+            kept.pop("long_term", None)
         return BasisStatement(**kept | new)
 
     def load(self) -> PricingBasis:

@@ -11,8 +11,8 @@ from geomort.life.mortality import Mortality
 from geomort.life.terms import AnnuityTerms
 from geomort.pricing.basis import PricingBasis, pricing_basis
 from geomort.pricing.basis_parts import TYPES
-from geomort.pricing.statement.fields import BasisError, BasisStatement
-from geomort.pricing.statement.values import as_increase, as_tranche, for_group
+from geomort.pricing.statement.fields import DESCRIBE_A_TABLE, BasisError, BasisStatement
+from geomort.pricing.statement.values import as_increase, as_tranche, for_group, uk_for_any_group
 from geomort.pricing.survival_model import SurvivalModel, load_survival_model
 from geomort.sources.curves import read_curve
 from geomort.sources.national.editions import BUNDLED_TABLES, DEFAULT_TABLE
@@ -30,10 +30,7 @@ _BY_GROUP = {
 }
 """The fields that may differ between groups, and what a group takes if it is not named."""
 _OF_A_FILE = ("base_year", "sheet", "rename", "ignore", "country")
-_READ_TOGETHER = {
-    "base_table": ["base_year", "table_sheet", "table_rename", "table_ignore", "country"],
-    "projection": ["projection_sheet"],
-}
+_READ_TOGETHER = {"base_table": DESCRIBE_A_TABLE, "projection": ["projection_sheet"]}
 
 
 def load_basis(statement: BasisStatement) -> PricingBasis:
@@ -101,6 +98,8 @@ def _table_arguments(statement: BasisStatement, kind: str | None) -> dict[str, A
         "improvement": statement.improvement,
         "long_term": statement.long_term,
     }
+    if uk_for_any_group(statement.projection) and not uk_for_any_group(arguments["projection"]):
+        arguments["long_term"] = None
     if isinstance(statement.base_table, dict) and str(arguments["base_table"]) in BUNDLED_TABLES:
         # These describe the file that another type of member has.
         return {name: value for name, value in arguments.items() if name not in _OF_A_FILE}

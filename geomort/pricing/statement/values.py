@@ -9,6 +9,7 @@ from typing import Any
 from geomort.errors import InputError
 from geomort.life.curves import Increase, Indexation
 from geomort.pricing.basis_parts import SCHEME, TYPES, Tranche
+from geomort.sources.national.improvements import is_uk
 from geomort.tables.text import SEXES
 
 ALL = "all"
@@ -17,7 +18,11 @@ GROUPS = (ALL, *SEXES, *TYPES, *(f"{kind}_{sex}" for kind in TYPES for sex in SE
 
 _NUMBER = r"[+-]? *[\d.]+(?:e[+-]?\d+)? *%?"
 _INDEXATION = re.compile(rf"inflation *(?P<margin>(?=[+-]){_NUMBER})?(?P<limits>( *(floor|cap) *{_NUMBER})*)")
-_OTHER_NAMES = {"males": "male", "men": "male", "females": "female", "women": "female", "spouse": "dependant"}
+_OTHER_NAMES = {
+    **dict.fromkeys(["m", "males", "men"], "male"),
+    **dict.fromkeys(["f", "females", "women"], "female"),
+    **dict.fromkeys(["dependants", "dependent", "spouse"], "dependant"),
+}
 
 
 def number(given: Any) -> float:
@@ -87,6 +92,10 @@ def for_group(value: Any, kind: str | None, sex: str) -> Any:
     if not isinstance(value, Mapping):
         return value
     return next((value[group] for group in (f"{kind}_{sex}", kind, sex, ALL) if group in value), None)
+
+
+def uk_for_any_group(projection: Any) -> bool:
+    return any(map(is_uk, projection.values() if isinstance(projection, Mapping) else [projection]))
 
 
 def _grouped(given: Any) -> list[tuple[str, Any]]:

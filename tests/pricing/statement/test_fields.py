@@ -63,6 +63,22 @@ def test_changes_override_as_flags_do():
     assert file.changed(projection="grid.csv").long_term is None
 
 
+def test_one_groups_new_projection_leaves_the_others_their_long_term_rate(tmp_path):
+    grid = tmp_path / "grid.csv"
+    pd.DataFrame({"age": range(20, 121), "improvement": 0.01}).to_csv(grid, index=False)
+    file = BasisStatement(projection="uk", long_term=0.02)
+    basis = file.changed(projection={"ill_health": grid}).load()
+    assert basis.mortality.description == file.load().mortality.description
+    assert "grid.csv" in basis.by_type["ill_health"].description
+
+
+def test_a_bundled_table_replaces_all_that_described_a_file():
+    file = BasisStatement(base_table="own.xlsx", base_year=2013, table_sheet="S3", scale="M=0.9,F=0.8")
+    assert file.changed(base_table="england-2016-18") == BasisStatement(
+        base_table="england-2016-18", scale={"male": 0.9, "female": 0.8}
+    )
+
+
 @pytest.mark.parametrize(
     ("stated", "field", "message"),
     [
