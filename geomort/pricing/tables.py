@@ -182,14 +182,15 @@ def _sectors(
     rows = rows[rows["place"].isin(live.loc[live["nation"].isin(nations), "place"]) & (rows["weight"] > 0)]
     places, position = _distinct_places(rows)
     shares = rows[["place", "weight"]].assign(row=position).reset_index(drop=True)
-    # Summing first is quicker, but it would move the first edition's figures in their last digit.
+    # Summing first is quicker, but rounding would then move some of the first edition's sectors a band.
     if not ratings.whole_postcodes_only:
         shares = shares.groupby(["place", "row"], as_index=False).sum()
     places = rows_at(places, shares["row"].to_numpy())
     rated = ratings.at(places, store)
     table = ratings.mixed(rated, shares.assign(area=places["area"]))
     if ratings.whole_postcodes_only:
-        table = table.join(weighted_means(prices(rated, age, sex, basis), shares["place"], shares["weight"]))
+        each = rated[["index"]].join(prices(rated, age, sex, basis))
+        table = table.assign(**weighted_means(each, shares["place"], shares["weight"]))
     else:
         table = table.join(prices(table, age, sex, basis))
     names = from_keys(table.index.to_numpy()).str[:-2].array

@@ -66,8 +66,9 @@ def test_postcodes_and_sectors_agree_with_lookup(level):
 def test_the_first_edition_gives_the_released_sectors():
     """The values are those that the first release wrote."""
     basis = geomort.pricing_basis(model="england-2015", mortality=geomort.load_mortality("england-2016-18"))
-    table = geomort.pricing_table("sector", age=65, sex="male", basis=basis).table.set_index("area")
-    assert len(table) == 9126
+    priced = geomort.pricing_table("sector", age=65, sex="male", bands=5, basis=basis)
+    table = priced.table.set_index("area")
+    assert priced.bands["areas"].tolist() == [1027, 2159, 3105, 2690, 145]
     assert table.loc["HG2 8", ["index", "centile", "annuity", "postcodes"]].tolist() == [
         0.79074,
         95,
