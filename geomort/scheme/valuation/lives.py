@@ -24,12 +24,14 @@ UNMATCHED_DEFAULTS = {
     "scheme": "the average index of the rated members, weighted by pension",
 }
 ROWS_AT_A_TIME = 250_000
+MOST_KEPT_WHOLE = 500_000
+"""To save memory, a scheme with more members in force keeps only the columns that its results need."""
 
 _OPTIONAL = ("pension", "postcode", "type", "date_of_death", "date_of_exit", *benefits.COLUMNS)
 _STILL_NEEDED = ["postcode", "pension"]
-"""Once the benefits are known, the other parsed columns would only take up memory."""
 _PLACE = "^(postcode_clean|link_status|lsoa|district|region|north_south|imd_decile|nation|area|precision)$"
 _RATING = "^(index|centile|index_upper|tilt_.*)$"
+_WHOLE_RATING = f"{_RATING}|^(index_lower|socio_economic|location)$"
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,8 @@ def read_lives(
     if "id" in members.frame:
         _warn_of_repeated_ids(members.frame["id"][in_force])
     frame, assumptions = _benefits(members, in_force, basis)
-    members = replace(members, frame=members.frame.filter(_STILL_NEEDED), all_parts=members.all_parts[[]])
+    if len(frame) > MOST_KEPT_WHOLE:
+        members = replace(members, frame=members.frame.filter(_STILL_NEEDED), all_parts=members.all_parts[[]])
     basis.warn_if_other_sex(set(frame["sex"].unique()))
     postcodes = members.frame["postcode"][in_force] if "postcode" in members.frame else None
     linked, rated = _linked(postcodes, frame.index, basis, imd_edition, progress)
@@ -168,15 +171,16 @@ def _linked(
     """Linked and rated a chunk at a time, with names held as categories, so that memory stays small."""
     postcodes = pd.Series(index=rows, dtype="str") if postcodes is None else postcodes
     store, places, ratings = Store(), [], []
+    of_place, of_rating = (_PLACE, _RATING) if len(rows) > MOST_KEPT_WHOLE else (".", _WHOLE_RATING)
     for start in range(0, len(rows), ROWS_AT_A_TIME):
         progress("Linking postcodes", start, len(rows))
         linked = link_postcodes(
             postcodes.iloc[start : start + ROWS_AT_A_TIME], imd_edition=edition, store=store
         )
         ratings.append(
-            basis.ratings.at(linked.table, store).filter(regex=_RATING).astype({"centile": "Int8"})
+            basis.ratings.at(linked.table, store).filter(regex=of_rating).astype({"centile": "Int8"})
         )
-        place = linked.table.filter(regex=_PLACE).astype({"imd_decile": "Int8"})
+        place = linked.table.filter(regex=of_place).astype({"imd_decile": "Int8"})
         names = place.select_dtypes("str").columns.drop("postcode_clean")
         places.append(place.astype(dict.fromkeys(names, "category")))
     progress("Linking postcodes", len(rows), len(rows))

@@ -40,7 +40,8 @@ class Profile:
         results: The liability's `breakdowns`, `duration` and `sensitivities`, and its value
             `with_uk_projection`.
         cashflows: The payments in each year, as in `Cashflows.table`.
-        lives: The members in force, and how their file was read.
+        lives: The members in force, and how their file was read. Above 500,000 members, it keeps only the
+            columns that the results need.
         basis: The basis of the valuation.
         min_count: The smallest group that is shown.
 

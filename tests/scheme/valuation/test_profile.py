@@ -37,6 +37,17 @@ def annuity(postcode, age, sex, basis):
     return geomort.lookup(postcode, age=age, sex=sex, basis=basis).iloc[0]
 
 
+def test_only_a_very_large_scheme_drops_columns_and_its_results_are_the_same(members, basis, monkeypatch):
+    whole = geomort.profile(members, basis=basis)
+    assert whole.lives.members.frame["id"].iloc[0] == "001"
+    assert whole.lives.linked.table["lsoa_name"].iloc[0].startswith("Sandwell")
+    assert {"index_lower", "socio_economic", "location"} <= {*whole.lives.frame}
+    monkeypatch.setattr("geomort.scheme.valuation.lives.MOST_KEPT_WHOLE", 2)
+    lean = geomort.profile(members, basis=basis)
+    assert "id" not in lean.lives.members.frame
+    pd.testing.assert_frame_equal(lean.members, whole.members)
+
+
 def test_each_members_value_equals_a_lookup(members, basis):
     table = geomort.profile(members, basis=basis).members.set_index("id")
     expected = [
