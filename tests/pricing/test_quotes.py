@@ -72,6 +72,7 @@ def test_the_command_prices_all_four_nations_and_says_how(cli):
         "Northern Ireland's average",
         "partial postcode",
         "in the UK",
+        "JE2 3AA has no rating: outside the UK",
         "uk-2019",
         "England 2022-24",
     ):

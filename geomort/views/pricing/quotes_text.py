@@ -68,7 +68,8 @@ def _why_unrated(row: pd.Series, basis: PricingBasis) -> str:
     places = row[["region", "nation"]].dropna()
     where = f". It is in {places.iloc[0]}" if len(places) else ""
     if pd.isna(row["precision"]):
-        return MEANINGS[row["link_status"]] + where
+        beyond = row["link_status"] == "outside_england" and places.empty
+        return "outside the UK" if beyond else MEANINGS[row["link_status"]] + where
     if basis.ratings.whole_postcodes_only and row["link_status"] in (
         "partial",
         "estimated",

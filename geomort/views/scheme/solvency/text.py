@@ -57,7 +57,7 @@ def conclusion(result: Solvency) -> list[str]:
     lines = [
         " ".join([opening(headline, result.simulated), *caveats]),
         set_aside_line(flows.lives.set_aside) if flows else "",
-        f"It has {amount(fund.assets)}, {fund.equity:.0%} of it in equities, against payments worth "
+        f"The fund has {amount(fund.assets)}, {fund.equity:.0%} of it in equities, against payments worth "
         f"{amount(outcome.opening_liability)}{with_uk} at a safe real rate {safe_rates(outcome)}.",
         _real_or_nominal(result),
         _endings(outcome),
