@@ -15,7 +15,12 @@ from geomort.tables.text import tidy
 EXCEL_1900 = date(1899, 12, 30)
 EXCEL_1904 = date(1904, 1, 1)
 
-_TIME = re.compile(r"[ T]\d{1,2}:\d{2}(:\d{2}(\.\d+)?)?\s*([AP]M)?\s*(Z|UTC|GMT|[+-]\d{2}:?\d{2})?$", re.I)
+_TIME = re.compile(
+    r"[ T]\d{1,2}:\d{2}(:\d{2}(\.\d+)?)?\s*([AP]M)?\s*(Z|UTC|GMT|[+-]\d{2}:?\d{2})?$"
+    r"|(?<=[a-z]{3}\d{4})(:\d\d){3}(\.\d+)?$| \d\d(\.\d\d){2}(\.\d+)? [AP]M$",  # As SAS and Oracle write it.
+    re.I,
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.I)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d{1,2})[-/. ](\d{1,2})|(\d{4})(\d\d)(\d\d)(?:\.0)?")
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/. ](\d{1,2})[-/. ](\d{4}|\d\d)")
 _DAY_FIRST_DIGITS = re.compile(r"(\d\d?)(\d\d)((?:19|20)\d\d)(?:\.0)?")
@@ -69,7 +74,7 @@ def parse_dates(values: pd.Series, style: DateStyle) -> pd.Series:
 
 
 def _parse(text: str, style: DateStyle, has_serials: bool) -> date | None:
-    text = _TIME.sub("", text)
+    text = _WEEKDAY.sub("", _TIME.sub("", text))
     if _SERIAL.fullmatch(text):
         return _from_serial(int(float(text)), style.epoch) if has_serials else None
     # 31121950 cannot be year first, since there is no month 19 or 20.

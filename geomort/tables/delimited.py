@@ -18,7 +18,7 @@ from geomort.errors import InputError
 from geomort.tables.layout import HEADER_SEARCH_ROWS, NOTE, check_rows, find_header, known_headings, trim
 from geomort.tables.table import Table
 
-_SEPARATORS = ",\t;|"
+_SEPARATORS = ",\t;|~"
 _SAMPLE_BYTES = 120_000  # Under the csv module's limit on one field.
 
 

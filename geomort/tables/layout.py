@@ -1,5 +1,6 @@
 """Find the table in a grid of cells: its header under any titles, and its end above any footnotes."""
 
+import itertools
 import re
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
@@ -80,9 +81,9 @@ def trim(body: pd.DataFrame, above: Sequence[Sequence[str]], source: str) -> Tab
     body = body.iloc[: keep.sum()] if keep[: keep.sum()].all() else body[keep]
     columns = (cells.mask(empty) if (empty := cells == "").any() else cells for _, cells in body.items())
     frame = pd.DataFrame(dict(zip(distinct_headings(names), columns, strict=True)), copy=False)
-    return Table(
-        frame, source, captions=tuple(filter(None, [*(" ".join(row).strip() for row in titles), *footnotes]))
-    )
+    captions = tuple(filter(None, [*(" ".join(row).strip() for row in titles), *footnotes]))
+    over = itertools.compress(titles[-1], used) if titles else ()
+    return Table(frame, source, captions=captions, over_headings=dict(zip(frame.columns, over, strict=False)))
 
 
 def _footnotes(body: pd.DataFrame, counts: np.ndarray) -> np.ndarray:

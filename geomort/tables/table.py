@@ -52,6 +52,8 @@ class Table:
     epoch: date = EXCEL_1900
     captions: tuple[str, ...] = ()
     """The titles above the header and the notes below the rows."""
+    over_headings: Mapping[str, str] = field(default_factory=dict)
+    """The cell above each heading, since a header may take two rows."""
     other_sheets: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The worksheets that were not read, with their headings unless a sheet was asked for."""
 

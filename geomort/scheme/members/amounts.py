@@ -18,7 +18,7 @@ _FREQUENCIES = {
     "fortnightly": r"26|fortnightly|(2|two).?weekly",
     "weekly": r"w|52|weekly|(per )?week|p\.?w\.?",
 }
-_PLAUSIBLE_MEDIANS = (1_500, 100_000)
+PLAUSIBLE_MEDIANS = (1_500, 100_000)
 _LARGEST_FRACTION = {"escalation": 0.2, "spouse_share": 1.0}
 _MANY_ZEROS = 0.05
 
@@ -103,7 +103,7 @@ def caution_about_size(pensions: np.ndarray, reading: Reading) -> list[str]:
     """Warnings about the living members' yearly pensions, which may be in another unit than was thought."""
     paid, cautions = pensions[pensions > 0], []
     column = reading.holding("pension", "pension_part", "pension_if_blank")[0]
-    median, (lowest, highest) = np.median(paid) if len(paid) else np.nan, _PLAUSIBLE_MEDIANS
+    median, (lowest, highest) = np.median(paid) if len(paid) else np.nan, PLAUSIBLE_MEDIANS
     if median < lowest or median > highest:
         likely = "pence" if median > highest else "thousands" if median < 40 else "monthly"
         cautions.append(

@@ -17,7 +17,8 @@ _TIME = r"([ t]\d\d?:\d\d.*)?"
 NO_DATE = re.compile(
     rf"[-0/.: ]+|(9999(\D?99){{2}}|(99\D?){{2}}(99)?99|99999){_TIME}|(00\D\w+\D\d+|0000\D.*){_TIME}|"
     rf"((\w+\W){{2}})?(9999|2999|1900|1899|1800|1753|0001){_TIME}|2958465(\.0)?|"
-    rf"(9999|2999|1900|1899|1800|1753|0001)\D?\d\d\D?\d\d{_TIME}|alive|living|not applicable|nil"
+    rf"(9999|2999|1900|1899|1800|1753|0001)\D?\d\d\D?\d\d{_TIME}|alive|living|not applicable|nil|"
+    r"\(null\)|n\.a\.?|11\D11\D1111|dd\Dmm\Dyy(yy)?"
 )
 """Lower-case text that stands for no date, unless it is a real birth date."""
 

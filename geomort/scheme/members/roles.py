@@ -14,6 +14,8 @@ ROLES = {
     "date_of_exit": "date of leaving the scheme",
     "status_date": "date of death or leaving, where the status says so",
     "normal_retirement_date": "date when a deferred pension starts",
+    "normal_retirement_age": "age when a deferred pension starts",
+    "dependant_start_date": "date when a dependant's pension began",
     "exit_reason": "reason for leaving",
     "dead": "marks the dead",
     "alive": "marks the living",
@@ -47,10 +49,12 @@ GROUP = "group"
 """The role of a column that the caller reads for itself, to compare groups of members."""
 
 DEFERRED_RETIRE_AT = 65
+RETIRING_AGES = (48, 76)
 
+_OTHER_STARTS = ("normal_retirement_date", "normal_retirement_age", "dependant_start_date")
 _SERVES = {
     "title": {"sex"},
-    "normal_retirement_date": {"date_of_retirement"},
+    **{role: {"date_of_retirement"} for role in _OTHER_STARTS},
     "spouse_share": {"spouse_pension"},
     **{role: {"date_of_death", "date_of_exit"} for role in ("date_of_exit", "status_date", "exit_reason")},
     **{role: {"type"} for role in ("dead", "alive", "left", "ill_health", "dependant", "deferred")},

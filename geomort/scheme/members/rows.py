@@ -13,11 +13,16 @@ from geomort.scheme.members.amounts import Amounts
 from geomort.scheme.members.columns.clues import TOTAL_LABEL
 from geomort.scheme.members.columns.proposal import second_headings
 from geomort.scheme.members.dates import read_dates, settle_centuries, years_between
-from geomort.scheme.members.roles import DEFERRED_RETIRE_AT, Reading
+from geomort.scheme.members.roles import DEFERRED_RETIRE_AT, RETIRING_AGES, Reading
 from geomort.tables.table import Table
 from geomort.tables.text import SEXES, by_distinct, parse_sexes, tidy
 
 _DATES = ("date_of_birth", "date_of_retirement", "date_of_death", "spouse_date_of_birth", "guarantee_end")
+_KIND_STARTED_BY = {
+    "normal_retirement_date": "deferred",
+    "normal_retirement_age": "deferred",
+    "dependant_start_date": "dependant",
+}
 _TOTAL = re.compile(TOTAL_LABEL, re.I)
 _MOST_TOTALS = 500
 
@@ -119,12 +124,31 @@ class Rows:
         for role in ("dead", "alive"):
             self._fault("not known to be alive or dead", marks(role, statuses.UNSURE.__contains__))
         frame["marked_dead"], frame["marked_left"] = dead, left & ~dead
-        self._read_exits(by_death=dead & ~stayed & ~gone, by_leaving=left & ~stayed, stayed=stayed)
-        if heading := reading.heading("normal_retirement_date"):
-            due = self._dates(heading, "normal_retirement_date").where(frame["kind"] == "deferred")
-            frame["date_of_retirement"] = frame.get("date_of_retirement", due).fillna(due)
+        by_death = (dead & ~stayed & ~gone) | marks("exit_reason", statuses.ends_in_death)
+        self._read_exits(by_death=by_death, by_leaving=left & ~stayed, stayed=stayed)
+        self._read_other_starts()
         if "date_of_birth" in frame:
             settle_centuries(frame, table, {role: name for role in _DATES if (name := reading.heading(role))})
+
+    def _read_other_starts(self) -> None:
+        """For the deferred members and dependants who have no date of retirement."""
+        frame = self.frame
+        for role, kind in _KIND_STARTED_BY.items():
+            if heading := self.reading.heading(role):
+                starts = self._birthdays(heading) if role.endswith("age") else self._dates(heading, role)
+                starts = starts.where(frame["kind"] == kind)
+                frame["date_of_retirement"] = frame.get("date_of_retirement", starts).fillna(starts)
+
+    def _birthdays(self, heading: str) -> pd.Series:
+        """When each member reaches the age in a column."""
+        ages, births = self._table.numbers(heading, lenient=True), self.frame["date_of_birth"]
+        ages = ages.where(ages.between(*RETIRING_AGES))
+        unusable = self._table.unreadable(heading, ages) & (self.frame["kind"] == "deferred")
+        self._fault("normal_retirement_age is unreadable", unusable)
+        days = births.where(ages.notna())
+        for age in ages.dropna().unique():
+            days = days.mask(ages == age, births + pd.DateOffset(months=round(12 * age)))
+        return days
 
     def _share_drawing(self, rows: np.ndarray) -> float:
         today = pd.Timestamp.today()

@@ -24,19 +24,24 @@ TITLES = {
 # The first pattern that any of a member's types matches gives the kind.
 _KINDS = {
     "child": r"child|orphan|^chi?l?d$",
-    "dependant": r"depend|spous|widow|partner|surviv|benefic|secondary|contingent|^(dep|wid|sps?|w)$",
-    "ill_health": r"(?<!non.)(?<!not )\bill|incapac|disab|^ihr?$",
-    "deferred": r"(?<!from )(?<!ex.)(?<!former )(defer|preserv)|frozen|paid.up|^defd?$",
+    "dependant": r"(?<!with )(?<!no )(depend|spous|partner)|widow|surviv|benefic|secondary|contingent|"
+    r"^(dep|wid|sps?|w)$",
+    "ill_health": r"(?<!non.)(?<!not )\bill|incapac|disab|medical|invalidity|^ihr?$",
+    "deferred": r"(?<!from )(?<!ex.)(?<!former )(defer|preserv)(?!.*(?<!not )(?<!yet )\b(in|into) pay)|"
+    r"frozen|paid.up|early leaver|^defd?$",
     "pensioner": r"pension|retire|primary|normal|early|late|member|annuit|in.?pay|in.?force|alive|living|"
     r"\blive\b|current|redundan|^(p|pen|pens|ret|nh)$|^$",
 }
 KINDS = tuple(_KINDS)
 _ACTIVE = re.compile(r"\bactive|contributing|in service|^act$")
-_DEAD = re.compile(r"(?<!not )\b(dead|deceased|died|death|dec'?d|dcd|dth|passed away)\b|^dec$")
+_DEAD = re.compile(
+    r"(?<!not )\b(dead|deceased|died|death|dec'?d|dcd|dth|passed away)\b(?!.*(nominat|cover))|^dec$"
+)
 _ANOTHERS_DEATH = re.compile(
     r"\b(of|on|following) (a |the )?(deceased|dead|death)|\b(wife|husband) (died|deceased)|"
     r"(depend|spous|widow|child|partner|surviv).*\bdeath\b|death.*(depend|spous|widow|child|partner|surviv)"
 )
+_MEMBER_SURVIVED = re.compile(r"\b(of|on|following) (a |the )?(member|deceased|dead|death)")
 _LEFT = re.compile(
     r"(transfer(red)?|xfer|tv|bought|buy|cashed).?out|^transfer(red)?$|^(cetv|tv)$|trivial|small pot|"
     r"^(full(y)? )?commut|refund|\bceased|cessation|no.(further )?liability|^exit(ed)?$|cancelled|expired"
@@ -59,6 +64,11 @@ def is_alive(text: str) -> bool:
 def is_dead(text: str) -> bool:
     """Not so for "Widow of deceased member"."""
     return bool(_DEAD.search(text)) and not _ANOTHERS_DEATH.search(text)
+
+
+def ends_in_death(reason: str) -> bool:
+    """Beside a date of exit, "Death of dependant" and "Death, spouse's pension due" are the row's own."""
+    return bool(_DEAD.search(reason)) and not _MEMBER_SURVIVED.search(reason)
 
 
 def has_left(text: str) -> bool:

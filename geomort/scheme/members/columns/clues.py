@@ -28,6 +28,7 @@ _LIKE_A_DATE = re.compile(
 _SERIAL = re.compile(r"\d{4,5}(\.\d*)?")
 _RECENT_SERIAL = re.compile(r"(3[2-9]|4[0-9])\d{3}(\.0)?")
 _NUMBER = re.compile(r"[-+(]?(£|gbp)? ?[-+]?\d[\d,. ']*(e[-+]?\d+)? ?(£|%|gbp)?\)?")
+_SERIAL_OF_1950 = 18_264
 _MOST = 0.6
 _MOST_TOTALS = 0.34
 
@@ -113,7 +114,9 @@ class Clue:
         if self.says_only("unknown", "digits"):
             return all(_RECENT_SERIAL.fullmatch(text) for text in texts)
         if self.says("pension", "amount", "instalment", "wealth", "id", "part"):
-            return self.says("date", "start", "exit") and not self.says("at", "on", "dol")
+            dated = self.says("date", "start", "exit") and not self.says("at", "on", "dol")
+            serials = [float(text) for text in texts if _SERIAL.fullmatch(text)]
+            return dated and sum(serial > _SERIAL_OF_1950 for serial in serials) >= 0.9 * len(serials)
         return self.says("date", "birth", "death", "retire", "start", "exit", "leave", "guarantee")
 
     @property

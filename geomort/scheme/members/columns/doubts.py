@@ -1,5 +1,7 @@
 """Columns that were given no role, yet look as if they would change the answer."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,8 @@ from geomort.scheme.members.columns.clues import Clue
 from geomort.scheme.members.columns.draft import Draft
 from geomort.scheme.members.columns.money import NOT_A_PENSION, is_an_increase
 from geomort.scheme.members.dates import NO_DATE, commonest_heap
-from geomort.scheme.members.statuses import NO, has_left, is_dead, is_yes
+from geomort.scheme.members.statuses import NO, has_left, is_dead, is_known_status, is_yes, kind_of
+from geomort.tables.table import Table
 
 _ORDINARY_DATES = (
     *("join", "service", "birth", "retire", "start", "expected", "upkeep", "increase", "guarantee", "gmp"),
@@ -18,6 +21,7 @@ _ORDINARY_NUMBERS = (
     *("percent", "service", "postcode", "address", "year", "member", "payroll", "date", "death"),
 )
 _LATE_AGE = 55
+_MOST_SECTIONS = 200
 _SMALLEST_LIKELY_PENSION = 100
 _MOST_IN_ONE_INCREASE = 0.12
 _STERLING = ("gbp", "£", "stg", "sterling", "pounds", "pound")
@@ -37,6 +41,20 @@ def doubt_the_rest(draft: Draft) -> None:
             )
         elif clue.is_numbers and not clue.is_dates and not clue.is_flag and "pension" not in open_questions:
             _doubt_money(draft, clue)
+
+
+def sections(draft: Draft, table: Table) -> list[str]:
+    """A report may give its members' types only in lines such as "Deferred members" between them."""
+    details = draft.holding("date_of_birth", "sex")
+    if not details or draft.holding("type"):
+        return []
+    blank = np.logical_or.reduce([table.cells(clue.heading).isna().to_numpy() for clue in details])
+    for row, cells in table.frame.take(np.flatnonzero(blank)[:_MOST_SECTIONS]).iterrows():
+        text = str(cells.dropna().iloc[0]).strip() if cells.count() == 1 else ""
+        words = text.lower()
+        if is_known_status(words) and kind_of(words) != "pensioner" and not re.search(r"\d|total", words):
+            return [f"Row {row} heads a section ({text!r}). Give each member's type in a column instead."]
+    return []
 
 
 def _doubt_deaths(draft: Draft, clue: Clue, living: np.ndarray, deaths_known: bool) -> bool:

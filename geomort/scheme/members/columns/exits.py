@@ -7,7 +7,7 @@ from geomort.errors import listing
 from geomort.scheme.members.columns.clues import Clue
 from geomort.scheme.members.columns.draft import Draft
 from geomort.scheme.members.dates import commonest_heap
-from geomort.scheme.members.statuses import has_left, is_dead, left_service_only
+from geomort.scheme.members.statuses import ends_in_death, has_left, is_dead, left_service_only
 
 _OF_AN_EXIT = (
     "exit",
@@ -123,7 +123,7 @@ def _given_reason(draft: Draft) -> np.ndarray:
 
 
 def _is_known_reason(text: str) -> bool:
-    return is_dead(text) or has_left(text) or left_service_only(text)
+    return ends_in_death(text) or is_dead(text) or has_left(text) or left_service_only(text)
 
 
 def doubt_unknown_reasons(draft: Draft, chosen: set[str]) -> None:
@@ -131,7 +131,9 @@ def doubt_unknown_reasons(draft: Draft, chosen: set[str]) -> None:
     for clue in draft.holding("exit_reason"):
         unknown = clue.where(lambda text: not _is_known_reason(text))
         undecided = draft.holding("status_date") or not draft.holding("date_of_death", "dead", "alive")
-        if clue.heading not in chosen and undecided and (unknown & ~draft.ended()).any():
+        # A valuation needs to know only that a pension has ended, but a study needs to know why.
+        studied = "date_of_death" in draft.required and not draft.holding("date_of_death", "dead", "alive")
+        if clue.heading not in chosen and undecided and (unknown & (studied | ~draft.ended())).any():
             codes = listing(sorted({repr(clue.texts[row]) for row in np.flatnonzero(unknown)}))
             why = f"has reasons that could mean death or leaving the scheme ({codes})"
             remedy = "Replace them with words such as death, transfer out and retirement"

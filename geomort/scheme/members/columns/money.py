@@ -29,7 +29,7 @@ def is_pension(clue: Clue) -> bool:
         return False
     if clue.says("pension", "gmp", "tranche"):
         return clue.is_numbers or not clue.says("date", "start")
-    telling = clue.says("amount", "instalment", "total", "era", "excess", "yearly")
+    telling = clue.says("amount", "instalment", "element", "total", "era", "excess", "yearly")
     return telling and clue.says_only(*_PLAIN, "spouse", "deferred")
 
 
@@ -59,7 +59,8 @@ def find_pension(draft: Draft, tranches: Sequence[Clue]) -> None:
     for clue in tranches:
         if clue in draft.free:
             take_money(draft, clue, "pension_part", draft.unit_of_pension())
-    _take_stand_ins(draft, [clue for clue in stand_ins if clue in draft.free])
+    last_paid = [clue for clue in past if clue.says("exit", "last") and not clue.says("net", "service")]
+    _take_stand_ins(draft, stand_ins, last_paid)
     for clue in found:
         if clue in draft.free and draft.holding("pension", "pension_part"):
             draft.leave(clue, "not the gross pension now in payment" if clue in past else "another amount")
@@ -134,12 +135,13 @@ def _best_whole(wholes: list[Clue], parts: list[Clue]) -> Clue | None:
     return undated[0] if len(undated) == 1 and undated[0].is_named("pension") else None
 
 
-def _take_stand_ins(draft: Draft, stand_ins: list[Clue]) -> None:
-    """Such as "Pension at death", for the rows on which the current pension is blank."""
+def _take_stand_ins(draft: Draft, stand_ins: list[Clue], last_paid: list[Clue]) -> None:
+    """Such as "Pension at death", where the current pension is blank. `last_paid` serve no one living."""
     if amounts := draft.holding("pension", "pension_part"):
         lacking = as_typed(amounts) == 0
-        for clue in stand_ins:
-            if (lacking & (clue.numbers > 0)).any():
+        for clue in [*stand_ins, *last_paid]:
+            serves = lacking & (clue.numbers > 0)
+            if clue in draft.free and serves.any() and (clue in stand_ins or draft.ended()[serves].all()):
                 take_beside_pension(draft, clue, "pension_if_blank")
 
 

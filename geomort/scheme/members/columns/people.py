@@ -147,5 +147,20 @@ def doubt_unclear_types(draft: Draft, chosen: set[str]) -> None:
             draft.refuse(clue, "type", why, "Replace that with deferred or transferred out")
 
 
+def caution_about_lost_types(draft: Draft) -> None:
+    """A status of "Deceased" overwrites the type, so a study takes all of the dead for pensioners."""
+    types = draft.holding("type")
+    if "date_of_death" not in draft.required or draft.holding("ill_health", "dependant"):
+        return
+    untyped = draft.ended() & ~draft.any_of([clue.where(kind_of) for clue in types])
+    others = any(kind_of(text) in ("ill_health", "dependant") for clue in types for text in clue.counts)
+    if others and (untyped & draft.any_of([clue.where(is_dead) for clue in types])).any():
+        draft.cautions.append(
+            f"{types[0].heading!r} does not give the type of the dead, so they count as pensioners. If some "
+            "were dependants or in ill health, pensioners' death rates will be too high."
+            " Add a column of types."
+        )
+
+
 def _is_code(text: str) -> bool:
     return (len(text) <= _LONGEST_CODE or text.isdigit()) and not is_known_status(text)

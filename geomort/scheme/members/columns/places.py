@@ -16,6 +16,8 @@ _MOST = 0.5
 
 def find_postcodes(draft: Draft) -> None:
     homes = [clue for clue in draft.own if not clue.says("place")]
+    if not any(clue.share(_ENDS_IN_ONE) for clue in homes):
+        homes += [clue for clue in draft.own if clue.says("correspondence")]
     if not draft.holding("postcode", "outward_code", "address"):
         _find_postcode(draft, homes)
     if draft.holding("outward_code"):

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from geomort.errors import InputError, listing
-from geomort.scheme.members.columns import benefits, events, exits, money, people, places, units
+from geomort.scheme.members.columns import benefits, events, exits, money, people, places, retirement, units
 from geomort.scheme.members.columns.clues import Clue, sample_of
-from geomort.scheme.members.columns.doubts import doubt_the_rest
+from geomort.scheme.members.columns.doubts import doubt_the_rest, sections
 from geomort.scheme.members.columns.draft import Draft
 from geomort.scheme.members.columns.words import ideas_in
 from geomort.scheme.members.roles import (
-    DEFERRED_RETIRE_AT,
     GROUP,
     MONEY_ROLES,
     PAYMENTS_A_YEAR,
@@ -63,7 +62,8 @@ def propose(table: Table, request: Request) -> Reading:
     captions = second_headings(table)
     body = table.frame.iloc[1:] if captions else table.frame
     sample = sample_of(replace(table, frame=body, decimal=table.decimal or "."))
-    clues = {name: Clue(sample, name, captions.get(name, "")) for name in table.headings}
+    qualifiers = _upper_headings(table) | captions
+    clues = {name: Clue(sample, name, qualifiers.get(name, "")) for name in table.headings}
     draft = Draft(list(clues.values()), request.required, request.wanted)
     tranches = [clues[table.named(given, "for a tranche")] for given in request.parts]
     groups = [clues[table.named(given, "to compare groups by")] for given in request.groups]
@@ -75,7 +75,7 @@ def propose(table: Table, request: Request) -> Reading:
     events.find_births(draft)
     people.find_sexes(draft)
     events.find_deaths(draft)
-    events.find_retirements(draft)
+    retirement.find_retirements(draft)
     events.find_unnamed_births(draft)
     events.find_guarantees(draft)
     exits.find_reasons(draft)
@@ -93,12 +93,13 @@ def propose(table: Table, request: Request) -> Reading:
         if clue in draft.free:
             draft.take(clue, GROUP)
     people.doubt_unclear_types(draft, chosen)
+    people.caution_about_lost_types(draft)
     exits.doubt_unknown_reasons(draft, chosen)
-    events.doubt_normal_retirement(draft, DEFERRED_RETIRE_AT)
     doubt_the_rest(draft)
+    retirement.doubt_retirements(draft)
 
     columns = tuple(_final(draft, clue) for clue in draft.clues)
-    problems = [*_other_sheets(table), *draft.problems, *_missing(draft, table)]
+    problems = [*_other_sheets(table), *sections(draft, table), *draft.problems, *_missing(draft, table)]
     notes = [f"Sheets not read: {listing(table.other_sheets, 20)}."] if table.other_sheets else []
     return Reading(table.source, columns, tuple(notes), tuple(problems), tuple(draft.cautions))
 
@@ -110,6 +111,16 @@ def second_headings(table: Table) -> dict[str, str]:
     ideas = ideas_in(*cells.values())
     units_only = "digits" not in ideas and not ideas.isdisjoint([*PAYMENTS_A_YEAR, *POUNDS])
     return cells if units_only else {}
+
+
+def _upper_headings(table: Table) -> dict[str, str]:
+    """The cells just above the header that give a column's unit or owner, such as "Monthly" or "Spouse"."""
+    return {
+        name: text
+        for name, text in table.over_headings.items()
+        if (ideas := ideas_in(text)).isdisjoint(["unknown", "digits", "upkeep"])
+        if not ideas.isdisjoint([*PAYMENTS_A_YEAR, *POUNDS, "spouse"])
+    }
 
 
 def _obey(draft: Draft, table: Table, clues: Mapping[str, Clue], request: Request) -> set[str]:

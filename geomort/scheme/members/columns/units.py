@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from geomort.scheme.members.amounts import payments_a_year
+from geomort.scheme.members.amounts import PLAUSIBLE_MEDIANS, payments_a_year
 from geomort.scheme.members.columns.clues import Clue
 from geomort.scheme.members.columns.draft import Draft
 from geomort.scheme.members.columns.words import heading_words, ideas_of
@@ -13,6 +13,7 @@ from geomort.scheme.members.roles import PAYMENTS_A_YEAR, POUNDS, UNITS, join_un
 UNIT_IDEAS = (*PAYMENTS_A_YEAR, *POUNDS, "odd_unit")
 _UNIT_IN_A_TITLE = re.compile(
     r"£\s*['’]?000|\bin (thousands|pence)|\b(per|a|each) (calendar )?(month|week|quarter)|\bpcm\b|"
+    r"^[*†]+ ?(monthly|weekly|quarterly)\W*$|"
     r"(amounts?|pensions?|figures|values|payments)( \w+){0,3} (monthly|weekly|quarterly)|"
     r"(monthly|weekly|quarterly) (gross )?(amounts?|pensions|figures|values|rates?)\b",
     re.I,
@@ -46,6 +47,10 @@ def take_money(draft: Draft, clue: Clue, role: str, unit: str | None = None, not
     titled = next(filter(None, map(_UNIT_IN_A_TITLE.search, draft.clues[0].sample.captions)), None)
     if len(periods) > 1 or only_paid or clue.says("odd_unit") or _counts_periods(clue.words):
         draft.doubt(clue, "has an unclear unit in its heading", f"{role}_yearly", f"{role}_monthly")
+    elif not (stated or unit) and _is_a_bare_instalment(draft, clue):
+        draft.doubt(
+            clue, "looks like an instalment, and nothing says how often", f"{role}_monthly", f"{role}_yearly"
+        )
     elif titled and not stated and not unit:
         words = heading_words(titled[0])
         money = next((name for name in ("thousands", "pence") if name in words), None)
@@ -54,6 +59,17 @@ def take_money(draft: Draft, clue: Clue, role: str, unit: str | None = None, not
         draft.doubt(clue, why, f"{role}_{guess}", f"{role}_yearly")
     else:
         draft.take(clue, role, stated or unit, note)
+
+
+def _is_a_bare_instalment(draft: Draft, clue: Clue) -> bool:
+    small = clue.says("instalment") and not clue.says("part") and 0 < clue.typical < PLAUSIBLE_MEDIANS[0]
+    return small and not any(other.says("frequency") or _frequencies(other) > 0.9 for other in draft.clues)
+
+
+def _frequencies(clue: Clue) -> float:
+    """The share of cells that give one. A bare M or 12 does only under a heading that says so."""
+    headed = clue.says("frequency") or clue.is_named("period", "pay period", "payment period", "per")
+    return clue.share(payments_a_year if headed else _is_frequency_in_words)
 
 
 def _counts_periods(words: list[str]) -> bool:
@@ -66,8 +82,7 @@ def find_frequency(draft: Draft) -> None:
     amounts = draft.holding("pension", "pension_part")
     unstated = [clue for clue in amounts if draft.settled[clue.heading].unit in (None, "thousands", "pence")]
     for clue in [] if draft.holding("frequency") or not amounts else draft.own:
-        # A bare M or 12 is a frequency only under a heading that says so.
-        known = clue.share(payments_a_year if clue.says("frequency") else _is_frequency_in_words)
+        known = _frequencies(clue)
         if not (known > 0.9 or (clue.says("frequency") and clue.counts)) or clue.says("increase", "upkeep"):
             continue
         times = np.array([payments_a_year(text) or 1 for text in clue.texts])

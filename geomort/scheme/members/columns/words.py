@@ -13,12 +13,12 @@ date birth: dob bdate dofb
 death: death deaths died dead deceased decease decd dcd dth demise passed
 date death: dod dofd
 alive: alive living
-retire: retire retired retirement retiral ret retd rtmt
-date retire: dor dofr dpc
+retire: retire retired retirement retiral ret retd rtmt rtrmt retmt
+date retire: dor dofr dpc dps pcd bce
 expected: normal expected target planned projected selected due earliest state anticipated
 date retire expected: nrd npd trd spd
 start: start started starts commence commenced commencement comm began begin vesting vested inception
-start: crystallisation crystallised
+start: crystallisation crystallised award awarded taken stdt
 first: first 1st
 exit: exit exited cease ceased cessation end ended ends termination terminated term stop stopped off
 exit: expiry expires until
@@ -78,20 +78,20 @@ frequency: frequency freq
 currency: currency ccy
 wealth: salary salaries sal earnings wage wages lump lumpsum cash pcls tfc fund pot contribution contributions
 wealth: contribs conts tax paye ytd liability reserve premium arrears lta allowance grant deduction deductions
-wealth: debit capital assurance cover balance fee fte
+wealth: input debit capital assurance cover balance fee fte
 measure: age years yrs factor code count score index decile days hours period
 percent: percent percentage pct proportion fraction share
 yearly: annual annually annualised annualized ann annum pa yearly peryear
-monthly: monthly month mo mon mth mthly mnthly mly pm pcm
+monthly: monthly month mo mon mth mnth mthly mnthly mly pm pcm
 weekly: weekly week wk wkly pw
-quarterly: quarterly quarter qtr qtrly qtly pq
+quarterly: quarterly quarter qtr qrtr qrtly qtrly qtly pq
 fortnightly: fortnightly fortnight
 four_weekly: fourweekly lunar
 half_yearly: halfyearly biannual semiannual
 thousands: thousands thousand k gbpk
 pence: pence pennies gbx
 odd_unit: millions million daily months weeks eur euro euros usd bimonthly biweekly hundreds
-odd_unit: m p q w day 00
+odd_unit: scaled m p q w day 00
 filler: into of the at as on in to for per a and or by
 filler: gbp pounds sterling dd mm yy yyyy ddmmyyyy yyyymmdd if any
 plain: scheme plan home residential full trivial out rate net pay paid payable payroll value line has second
@@ -103,6 +103,7 @@ _PHRASES = {
     r"(?<!\d)1000s?(?!\d)": " thousands ",
     r"£\s*m\b": " millions ",
     r"\(p\)": " pence ",
+    r"(?<![\d\s])\s*[/÷]\s*(?:4|12|13|52)\W*$|(?<![a-z])[x×*]\s*\d+\W*$": " scaled ",
     r"[€$]": " euro ",
     r"%": " percent ",
     r"\?": " flag ",
@@ -126,16 +127,18 @@ _IDIOMS = {
     r"\b(?:post|after) commutation\b": "",
     r"\b(?:pre|before) commutation\b": "original",
     r"\b(?:with|without|no|nil|percent) (?:increases?|escalation)\b": "tranche",
-    r"\b(?:(?:incl|including|inc) increases|after (?:last |latest )?increase)\b": "current",
+    r"\b(?:(?:incl|including|inc) increases|after (?:\w+ ){0,2}increase)\b": "current",
     r"\b(?:excl|excluding) (?:spouses?|avcs?)\b": "",
     r"\btransfer(?:red)? in (?=pension)": "tvin ",
     r"\b(?:into payment|in payment (?:from|since))\b|^pension date$": "pension start date",
     r"\bbecame (?:a )?pensioner\b": "pension start",
+    r"^(annual|monthly|weekly) rate$": r"\1 pension",
     r"\b(?:paid|year) to date\b": "ytd",
     r"\bfinal salary (?=pension)": "tranche ",
 }
 _LOOK_ALIKE = ["pension", "retirement", "deceased", "postcode", "gender", "monthly", "annual", "address"]
 _LONGEST_WORD = 40
+_QUERY_ALIAS = re.compile(r"^[a-z]\.(?=[A-Za-z]{3})")
 
 
 def _ideas_by_word() -> dict[str, frozenset[str]]:
@@ -152,7 +155,7 @@ _IDEAS = _ideas_by_word()
 
 def heading_words(heading: str) -> list[str]:
     """Lower-case words, with initials joined, run-together words parted and idioms made one word."""
-    text = unicodedata.normalize("NFKC", heading)
+    text = _QUERY_ALIAS.sub("", unicodedata.normalize("NFKC", heading))
     for phrase, plain in _PHRASES.items():
         text = re.sub(phrase, plain, text, flags=re.I)
     text = " ".join(re.findall(r"[^\W\d_]+|\d+", text))
