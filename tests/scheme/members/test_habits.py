@@ -95,9 +95,10 @@ def test_a_study_is_refused_exits_whose_codes_may_be_deaths():
         read(coded, STUDY)
 
 
-def test_a_study_warns_when_the_dead_have_lost_their_types():
+@pytest.mark.parametrize("status", ["Deceased", "No liability"])
+def test_a_study_warns_when_the_dead_have_lost_their_types(status):
     with pytest.warns(GeomortWarning, match="type of the dead"):
-        read(CLEAN.assign(type=CLEAN["type"].where(DIED.isna(), "Deceased")), STUDY)
+        read(CLEAN.assign(type=CLEAN["type"].where(DIED.isna(), status)), STUDY)
 
 
 def test_a_unit_above_the_heading_is_honoured(tmp_path):

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from geomort.errors import listing
 from geomort.scheme.members.columns.clues import Clue
 from geomort.scheme.members.columns.draft import Draft
@@ -154,7 +156,8 @@ def caution_about_lost_types(draft: Draft) -> None:
         return
     untyped = draft.ended() & ~draft.any_of([clue.where(kind_of) for clue in types])
     others = any(kind_of(text) in ("ill_health", "dependant") for clue in types for text in clue.counts)
-    if others and (untyped & draft.any_of([clue.where(is_dead) for clue in types])).any():
+    dead = draft.any_of([~np.isnat(draft.dates("date_of_death")), *(clue.where(is_dead) for clue in types)])
+    if others and (untyped & dead).any():
         draft.cautions.append(
             f"{types[0].heading!r} does not give the type of the dead, so they count as pensioners. If some "
             "were dependants or in ill health, pensioners' death rates will be too high."
