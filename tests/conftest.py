@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 
 from geomort.cli.app import app
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does. numpy is not yet loaded.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

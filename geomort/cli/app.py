@@ -4,6 +4,7 @@ import functools
 import gc
 import importlib
 import io
+import os
 import signal
 import sys
 import warnings
@@ -88,6 +89,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Long jobs share out their own work, and BLAS's idle threads would spin against them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Collecting the objects that the big imports make, at start and at exit, is a fifth of a short command.
     gc.set_threshold(200_000)
     try:

@@ -66,7 +66,7 @@ def forecast_command(
             group=group,
             ages=ages,
             years=years,
-            leave_out=exclude or (),
+            leave_out=",".join(exclude) if exclude else (),
             horizon=horizon,
             model=model,
             training=training,

@@ -64,7 +64,7 @@ def project_command(
         group=group,
         ages=ages,
         years=years,
-        leave_out=exclude or (),
+        leave_out=",".join(exclude) if exclude else (),
         periods=options.names(periods),
         compare=compare or (),
         settings=settings,

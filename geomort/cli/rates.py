@@ -14,7 +14,7 @@ Country = Annotated[
     str | None, typer.Option("--country", metavar="NAME", help="Which to read, where a file has several.")
 ]
 Exclude = Annotated[
-    str | None, typer.Option("--exclude", metavar="YEARS", help="Years to leave out: 2020-21.")
+    list[str] | None, typer.Option("--exclude", metavar="YEARS", help="Years to leave out: 2020-21.")
 ]
 
 

@@ -29,7 +29,7 @@ def load_boundaries(level: str = "lsoa11", store: Store | None = None) -> gpd.Ge
         shapes = added_boundaries(level, store)
         if shapes is None:
             raise InputError(
-                "These are 2021 LSOAs, and only the 2011 boundaries are bundled. Get the 2021 ones with "
+                "These are areas of 2021, and only the 2011 boundaries are bundled. Get the 2021 ones with "
                 "geomort data fetch boundaries_lsoa21, or add a file of them with geomort data add."
             )
         return shapes[ENGLAND.holds(shapes.index)]

@@ -1,6 +1,9 @@
 """Annuities of 1 a year. In an array of qx, the last axis runs over successive years from the valuation."""
 
+from typing import Any, TypeGuard
+
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from geomort.errors import InputError
@@ -15,7 +18,7 @@ __all__ = ["AnnuityTerms", "annuity_duration", "annuity_factors", "check_rate", 
 
 def annuity_factors(
     qx: ArrayLike, terms: AnnuityTerms, *, spouse_qx: ArrayLike | None = None, deferment: ArrayLike = 0.0
-) -> np.ndarray:
+) -> np.ndarray | pd.Series:
     """The present value of a pension of 1 a year.
 
     Args:
@@ -25,18 +28,21 @@ def annuity_factors(
         deferment: For each life, years until payments start, on top of those in `terms`. By default 0.
 
     Returns:
-        A value for each life. Nothing is paid after the last year of `qx`, except under a guarantee.
+        A value for each life, under its label if it has one. Nothing is paid after the last year of `qx`,
+        except under a guarantee.
 
     Example:
         >>> float(geomort.annuity_factors([0.5, 0.5, 1], geomort.AnnuityTerms(interest=0)))
         1.75
     """
-    return yearly_values(*_checked(qx, spouse_qx, terms, deferment), terms, deferment).sum(axis=-1)
+    return _by_life(
+        yearly_values(*_checked(qx, spouse_qx, terms, deferment), terms, deferment).sum(axis=-1), qx
+    )
 
 
 def annuity_duration(
     qx: ArrayLike, terms: AnnuityTerms, *, spouse_qx: ArrayLike | None = None, deferment: ArrayLike = 0.0
-) -> np.ndarray:
+) -> np.ndarray | pd.Series:
     """The discounted mean term of a pension's payments (Macaulay's duration).
 
     Args:
@@ -56,7 +62,7 @@ def annuity_duration(
     value, timed = (
         yearly_values(*rates, terms, deferment, times_term=flag).sum(axis=-1) for flag in (False, True)
     )
-    return timed / np.where(value > 0, value, np.inf)
+    return _by_life(timed / np.where(value > 0, value, np.inf), qx)
 
 
 def yearly_values(
@@ -95,6 +101,10 @@ def _checked(
 
 def _rates(qx: ArrayLike) -> np.ndarray:
     """An array from one life's rates or several lives', which need not be equally long."""
+    if isinstance(qx, pd.DataFrame):  # A shorter life's row ends in blanks.
+        qx = [row[: len(row) - np.isnan(row)[::-1].argmin()] for row in qx.to_numpy(float, na_value=np.nan)]
+    elif _is_labelled(qx):
+        qx = list(qx)
     if isinstance(qx, list | tuple) and qx and np.ndim(qx[0]) == 1:
         rows = [check_qx(row) for row in qx]
         return np.array([_padded(row, max(map(len, rows))) for row in rows])
@@ -102,6 +112,17 @@ def _rates(qx: ArrayLike) -> np.ndarray:
     if not rates.ndim or not rates.size:
         raise InputError("Give a qx for each year of life, from the valuation on.")
     return rates
+
+
+def _is_labelled(qx: Any) -> TypeGuard[pd.DataFrame | pd.Series]:
+    """Whether `qx` has an index of lives: a frame with a row for each, or a Series of their arrays."""
+    return isinstance(qx, pd.DataFrame) or (
+        isinstance(qx, pd.Series) and len(qx) > 0 and np.ndim(qx.iloc[0]) == 1
+    )
+
+
+def _by_life(values: np.ndarray, qx: ArrayLike) -> Any:
+    return pd.Series(values, qx.index) if _is_labelled(qx) else values
 
 
 def _padded(qx: np.ndarray, years: int) -> np.ndarray:

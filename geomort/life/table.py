@@ -74,7 +74,7 @@ def life_table(qx: pd.Series) -> pd.DataFrame:
         >>> geomort.life_table(pd.Series({98: 0.5, 99: 0.5, 100: 1.0})).loc[98].to_dict()
         {'qx': 0.5, 'lx': 100000.0, 'dx': 50000.0, 'ex': 1.25}
     """
-    qx = pd.Series(qx).astype(float)
+    qx = pd.Series(qx.squeeze("columns") if isinstance(qx, pd.DataFrame) else qx).astype(float)
     if qx.empty or (np.diff(qx.index) != 1).any() or not qx.between(0, 1).all():
         raise InputError("A life table needs a qx from 0 to 1 at every age, in order.")
     closed = close_table(qx)

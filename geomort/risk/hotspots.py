@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from geomort.errors import InputError
 from geomort.risk.stages.spatial import on_sphere
+from geomort.tables.frames import as_frame
 
 HOT, HIGH_OUTLIER, NOT_SIGNIFICANT, LOW_OUTLIER, COLD = KINDS = (
     "hot spot",
@@ -78,6 +79,7 @@ def find_hotspots(
         >>> geomort.find_hotspots(areas, "rate")["hotspot"].iloc[[0, -1]].tolist()
         ['hot spot', 'not significant']
     """
+    areas = as_frame(areas)
     known = _testable(areas, column)
     if not 0 < false_discovery_rate < 1:
         raise InputError(f"The false discovery rate must be between 0 and 1, not {false_discovery_rate}.")

@@ -92,5 +92,6 @@ def test_observed_msoa_deaths_are_fitted_and_every_lsoa_is_scored(cli, real_data
     )
     assert [region["stage2"] for region in summary["regions"].values()] == pytest.approx([100] * 9, abs=1)
     assert (pd.read_csv(tmp_path / "predicted.csv")["index"] > 0).sum() == 32_844
-    own, bundled = (cli.json("lookup", "M1 1AE", *model)[0]["index"] for model in (["--model", tmp_path], []))
+    models = tmp_path, "england-2015"  # That edition is fitted to the same deaths.
+    own, bundled = (cli.json("lookup", "M1 1AE", "--model", model)[0]["index"] for model in models)
     assert own != bundled and own == pytest.approx(bundled, rel=0.2)

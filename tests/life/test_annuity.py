@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from geomort import InputError
@@ -95,3 +96,10 @@ def test_a_start_between_anniversaries_is_shared_between_them():
     terms = {"spouse_qx": CONSTANT, "reversion": 0.5, "revaluation": 0.1, "guarantee": 5}
     earlier, between, later = (factor(deferment=years, **terms) for years in (3, 3.25, 4))
     assert between == pytest.approx(0.75 * earlier + 0.25 * later, rel=1e-12)
+
+
+def test_a_frame_or_series_of_unequal_lives_gives_a_value_under_each_label():
+    lives, terms = {"b": [0.5, 0.5, 1.0], "a": [0.5, 1.0]}, AnnuityTerms(interest=0)
+    for qx in (pd.DataFrame.from_dict(lives, orient="index"), pd.Series(lives)):
+        assert annuity_factors(qx, terms).to_dict() == pytest.approx({"b": 1.75, "a": 1.5})
+        assert annuity_duration(qx, terms)["a"] == pytest.approx(0.5 / 1.5)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import cache
 
 import numpy as np
@@ -97,9 +98,14 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def one_blas_thread() -> AbstractContextManager[object]:
+    """The work is shared out here. BLAS's own threads would only spin, waiting for more."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
 def on_every_core(work: Callable[[slice], np.ndarray], count: int) -> np.ndarray:
     """The results for batches of rows, joined. A batch is small enough to stay in the processor's cache."""
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         return np.concatenate(list(in_batches(work, count, _BATCH)))
 
 
@@ -131,7 +137,7 @@ def kernel_sums(
     size = max(1, -(-len(tiles) // WORKERS))
     shares = [tiles[start : start + size] for start in range(0, len(tiles), size)]
     total = np.zeros((targets, values.shape[1]))
-    with _thread_pools().limit(limits=1, user_api="blas"), ThreadPoolExecutor(WORKERS) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(WORKERS) as pool:
         for first, sums in pool.map(add_up, shares):
             total[first : first + len(sums)] += sums
     return total

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg.lapack import dtrtri
 
-from geomort.risk.stages.kernels import Gaussian, gaussian_sums, on_every_core
+from geomort.risk.stages.kernels import Gaussian, gaussian_sums, on_every_core, one_blas_thread
 
 _LANDMARKS = 300
 _CANDIDATES = 1500
@@ -23,7 +23,8 @@ class LowRank:
 
     def __init__(self, sources: np.ndarray) -> None:
         self.sources = sources
-        self._landmarks = _spread_through(sources)
+        with one_blas_thread():
+            self._landmarks = _spread_through(sources)
         self._at = lru_cache(max(1, min(8, _ROWS_OF_FEATURES_KEPT // len(sources))))(self._factorise)
 
     def sums(
@@ -39,8 +40,9 @@ class LowRank:
 
         The weight of each target's `own` source is exact, so that it can be taken out again.
         """
-        whitening, theirs = self._at(bandwidth)
-        through, same = theirs.T @ values, targets is self.sources
+        with one_blas_thread():
+            whitening, theirs = self._at(bandwidth)
+            through, same = theirs.T @ values, targets is self.sources
 
         def batch(rows: slice) -> np.ndarray:
             ours = theirs[rows] if same else self._features(targets[rows], bandwidth, whitening)

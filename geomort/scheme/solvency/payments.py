@@ -55,7 +55,7 @@ def read_payments(table: Table, inflation: Curve | None, curve: Curve | None = N
         raise InputError(
             f"{table.source} has no row for the year {listing(missing)}. Add it, with 0 if none is due."
         )
-    table = replace(table, frame=table.frame.loc[years.sort_values().index])
+    table = replace(table, frame=table.frame.iloc[years.to_numpy().argsort()])
     amounts = table.numbers("payment")
     table.refuse(
         "payment", amounts < 0, "is negative. Give payments as positive, and income with --contribution."
