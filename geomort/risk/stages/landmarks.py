@@ -4,12 +4,12 @@ The weight between two points is about the product of their features. A point's 
 so what the features miss of that says how well the landmarks serve it.
 """
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg.lapack import dtrtri
 
-from geomort.risk.stages.kernels import Gaussian, gaussian_sums, on_every_core, one_blas_thread
+from geomort.risk.stages.kernels import Gaussian, gaussian_sums, on_every_core
 
 _LANDMARKS = 300
 _CANDIDATES = 1500
@@ -23,9 +23,11 @@ class LowRank:
 
     def __init__(self, sources: np.ndarray) -> None:
         self.sources = sources
-        with one_blas_thread():
-            self._landmarks = _spread_through(sources)
         self._at = lru_cache(max(1, min(8, _ROWS_OF_FEATURES_KEPT // len(sources))))(self._factorise)
+
+    @cached_property
+    def _landmarks(self) -> np.ndarray:
+        return _spread_through(self.sources)
 
     def sums(
         self,
@@ -40,9 +42,8 @@ class LowRank:
 
         The weight of each target's `own` source is exact, so that it can be taken out again.
         """
-        with one_blas_thread():
-            whitening, theirs = self._at(bandwidth)
-            through, same = theirs.T @ values, targets is self.sources
+        whitening, theirs = self._at(bandwidth)
+        through, same = theirs.T @ values, targets is self.sources
 
         def batch(rows: slice) -> np.ndarray:
             ours = theirs[rows] if same else self._features(targets[rows], bandwidth, whitening)

@@ -4,6 +4,7 @@ Every area's normal equations are weighted sums of the same few moments, so one 
 with a table of moments gives them all.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from geomort.risk.settings import FitSettings
 from geomort.risk.stages.equations import LocalFits, moments_of
-from geomort.risk.stages.kernels import gaussian_sums, on_every_core
+from geomort.risk.stages.kernels import gaussian_sums, on_every_core, one_blas_thread
 from geomort.risk.stages.landmarks import LowRank
 from geomort.risk.stages.sample import Estimates, Sample, Targets, by_stratum
 
@@ -95,13 +96,19 @@ class LocalRegression:
 
     def evaluate(self, targets: Targets, *, variance: bool = False) -> Estimates:
         estimates = Estimates.blank(targets)
-        for code, rows in by_stratum(targets):
+
+        def fill(group: tuple[int, np.ndarray]) -> None:
+            code, rows = group
             stratum, points = self.strata[code], targets.points[rows]
             own = None if targets.own is None else np.searchsorted(stratum.members, targets.own[rows])
             sums, widths = self._moments(stratum, points, own)
             estimates.widened[rows] = widths > self.bandwidth
             squared = self._squared_moments(stratum, points, own, widths) if variance else None
             self._solve(estimates, rows, points, sums, squared)
+
+        # Strata overlap, so that one's serial steps leave no core idle.
+        with one_blas_thread(), ThreadPoolExecutor(2) as pool:
+            list(pool.map(fill, sorted(by_stratum(targets), key=lambda group: -len(group[1]))))
         return estimates
 
     def _moments(
