@@ -6,7 +6,7 @@ The names in `__all__` are the public API. Each loads on first use, so that impo
 import importlib
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _PUBLIC = {
     "errors": ["GeomortWarning", "InputError"],

@@ -55,9 +55,11 @@ def run() -> None:
             rows.append(
                 [
                     f"{count:,}",
-                    command_cost("profile", file, *BASIS, "--out", out, repeats=2),
+                    command_cost("profile", file, *BASIS),
+                    command_cost("profile", file, *BASIS, "--out", out),
                     command_cost("cashflows", file, *BASIS, "--out", Path(name) / "flows.csv"),
                     command_cost("solvency", file, *without_interest, "--assets", assets, "--out", out),
                 ]
             )
-    print_table(["Members, with three tranches and a spouse each", "profile", "cashflows", "solvency"], rows)
+    commands = ["profile", "profile, with every file", "cashflows", "solvency, with every file"]
+    print_table(["Members, with three tranches and a spouse each", *commands], rows)

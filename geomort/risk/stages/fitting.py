@@ -20,7 +20,7 @@ from geomort.risk.stages.spatial import SpatialSmoother
 _START, _LIMITS, _STEP = 1.5, (0.05, 30), 1.5
 _SPATIAL_STEP = 1.7
 _CHECKED_AREAS = 1000
-_CELLS_ABOVE = 60_000
+_CELLS_ABOVE = _MOST_SEARCHED = 60_000
 
 
 def is_exact(areas: int, settings: FitSettings) -> bool:
@@ -42,13 +42,16 @@ def fit_stage1(
     model = LocalRegression.prepare(
         sample, replace(settings, exact=is_exact(len(sample.points), settings)), kernels
     )
-    tried = itertools.count(1)
+    tried, rows = itertools.count(1), np.arange(len(sample.points))
+    if len(rows) > _MOST_SEARCHED:
+        rows = np.sort(np.random.default_rng(settings.seed).choice(rows, _MOST_SEARCHED, replace=False))
+    targets = sample.each_left_out().take(rows)
 
     def deviance(bandwidth: float) -> float:
-        f1 = model.at(bandwidth, rough=True).evaluate(sample.each_left_out()).f1
+        f1 = model.at(bandwidth, rough=True).evaluate(targets).f1
         count = next(tried)
         progress("Stage 1", count, count + 3)
-        return poisson_deviance(sample.deaths, sample.expected * f1)
+        return poisson_deviance(sample.deaths[rows], sample.expected[rows] * f1)
 
     bandwidth = settings.bandwidth or walk_down(deviance, _START, _LIMITS, _STEP)
     return model.at(bandwidth), bandwidth

@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 from geomort.parallel import WORKERS, in_batches
 
 TILE = 256
-_BATCH = 1536
+_BATCH = 1024
 
 _STEPS = 512
 _DECAY = np.append(np.exp(-np.arange(60 * _STEPS) / _STEPS), 0) / (2 * _STEPS**2)

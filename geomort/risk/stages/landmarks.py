@@ -11,7 +11,7 @@ from scipy.linalg.lapack import dtrtri
 
 from geomort.risk.stages.kernels import Gaussian, gaussian_sums, on_every_core
 
-_LANDMARKS = 300
+_LANDMARKS = 240
 _CANDIDATES = 1500
 _JITTER = 1e-5
 """Keeps the landmarks' own matrix invertible in single precision."""
