@@ -8,7 +8,8 @@ demo: .venv/installed
 	$(BIN)/geomort demo --out out/demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/python -m compileall -q geomort
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 # The tests again, with every dependency at the lower bound that pyproject.toml states.
 test-lowest: $(LOWEST)/installed

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -8,7 +9,10 @@ from typer.testing import CliRunner
 
 from geomort.cli.app import app
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does. numpy is not yet loaded.
+# As the command does, and for the same reasons. numpy is not yet loaded.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(200_000)
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

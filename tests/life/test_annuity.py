@@ -100,6 +100,6 @@ def test_a_start_between_anniversaries_is_shared_between_them():
 
 def test_a_frame_or_series_of_unequal_lives_gives_a_value_under_each_label():
     lives, terms = {"b": [0.5, 0.5, 1.0], "a": [0.5, 1.0]}, AnnuityTerms(interest=0)
-    for qx in (pd.DataFrame.from_dict(lives, orient="index"), pd.Series(lives)):
+    for qx in (pd.DataFrame([lives["b"], [*lives["a"], np.nan]], ["b", "a"]), pd.Series(lives)):
         assert annuity_factors(qx, terms).to_dict() == pytest.approx({"b": 1.75, "a": 1.5})
         assert annuity_duration(qx, terms)["a"] == pytest.approx(0.5 / 1.5)

@@ -24,14 +24,16 @@ function correct(heading, role, unit) {
 }
 
 function columnRow(column, place, { roles, units, money }) {
+  // A column may stay in doubt over its unit after the user has said what it holds.
+  const said = members.rename.get(column.heading), held = column.role ?? (said in roles ? said : null);
   const ask = column.doubtful ? [["?", "Choose…"]] : [];
   const role = element("select", { id: `role-${place}`, ariaLabel: `What ${column.heading} holds` });
   const unit = element("select", { id: `unit-${place}`, ariaLabel: `The unit of ${column.heading}` });
-  fillChoices(role, [...ask, ["", "not used"], ...Object.entries(roles)], column.doubtful ? "?" : column.role ?? "");
+  fillChoices(role, [...ask, ["", "not used"], ...Object.entries(roles)], column.doubtful && !said ? "?" : held ?? "");
   fillChoices(unit, [...ask, ...Object.entries(units)], column.doubtful ? "?" : column.unit ?? "yearly");
-  unit.hidden = !money.includes(column.role);
+  unit.hidden = !money.includes(held);
   role.onchange = () => role.value !== "?" && correct(column.heading, role.value);
-  unit.onchange = () => unit.value !== "?" && correct(column.heading, column.role, unit.value);
+  unit.onchange = () => unit.value !== "?" && correct(column.heading, held, unit.value);
   return element(
     "tr", { className: column.doubtful ? "doubtful" : "" },
     element("th", { scope: "row" }, column.heading, element("p", { className: "hint" }, column.note)),

@@ -160,7 +160,8 @@ class _Sums:
             self.totals[power] += _summed(exposure, keys, self.totals.shape[1], pensions**power)
         died = batch["died"].to_numpy()
         cells = keys[died], batch["last_slot"].to_numpy()[died]
-        weights = 1, pensions[died], self.grid.unlived(batch[["birthday", "last_slot", "end"]][died])
+        unlived = self.grid.unlived(batch[["birthday", "last_slot", "end"]][died])
+        weights = np.ones(len(unlived)), pensions[died], unlived
         for total, weight in zip(self.totals[_POWERS:], weights, strict=True):
             np.add.at(total, cells, weight)
 

@@ -175,7 +175,7 @@ def _headings(row: list[object], above: list[object]) -> list[str]:
     headings, labels = ([str(cell).strip().removesuffix(".0") for cell in cells] for cells in (row, above))
     if _filled(above) < 2:
         return headings
-    groups = accumulate(labels, lambda last, own: own or last)
+    groups: Iterator[str] = accumulate(labels, lambda last, own: own or last)
     return [
         f"{group} {heading}".strip() if heading and headings.count(heading) > 1 else heading
         for group, heading in zip(groups, headings, strict=True)
