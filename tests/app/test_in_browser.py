@@ -30,8 +30,8 @@ def page(browser, server, tmp_path, monkeypatch):
     """Fails if the page has a fault in a script, opens a dialog, or asks any other server for anything."""
     monkeypatch.chdir(tmp_path)
     page, faults, root = browser.new_page(), [], server.address.partition("?")[0]
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
+    page.on("pageerror", lambda fault: faults.append(fault))
+    page.on("dialog", lambda fault: faults.append(fault))
     page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
     page.on(
         "request",

@@ -45,8 +45,8 @@ def opened():
         def open_page(file, width=1200):
             page, faults = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
             page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-            page.on("pageerror", faults.append)
-            page.on("dialog", faults.append)
+            page.on("pageerror", lambda fault: faults.append(fault))
+            page.on("dialog", lambda fault: faults.append(fault))
             page.on("request", lambda request: request.url == file.as_uri() or faults.append(request.url))
             page.goto(file.as_uri())
             page.wait_for_selector("[data-painted]")
