@@ -68,7 +68,8 @@ def test_the_first_edition_gives_the_released_sectors():
     basis = geomort.pricing_basis(model="england-2015", mortality=geomort.load_mortality("england-2016-18"))
     priced = geomort.pricing_table("sector", age=65, sex="male", bands=5, basis=basis)
     table = priced.table.set_index("area")
-    assert priced.bands["areas"].tolist() == [1027, 2159, 3105, 2690, 145]
+    # Its bands turn on a last digit, and it wrote the second list with the oldest dependencies.
+    assert priced.bands["areas"].tolist() in ([1027, 2159, 3105, 2690, 145], [1034, 2175, 3114, 2663, 140])
     assert table.loc["HG2 8", ["index", "centile", "annuity", "postcodes"]].tolist() == [
         0.79074,
         95,
