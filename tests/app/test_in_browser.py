@@ -101,6 +101,7 @@ def test_a_column_is_corrected_and_the_profile_equals_the_commands(page, cli, me
     choose_members(page, extract, "my extract.csv")
     expect(page.locator("#columns")).to_contain_text(MARKUP)
     page.get_by_label("What X7 holds").select_option("pension")
+    expect(page.get_by_label("The unit of X7")).to_be_visible()
     page.get_by_label("The unit of X7").select_option("monthly")
     expect(page.locator("#members-working")).to_be_hidden()
     page.fill("#interest", "4")
