@@ -148,6 +148,7 @@ def test_a_study_equals_the_commands(page, cli, members, command, fields, figure
         page.fill(f"#{name}", text)
     summary, words = run(page)
     assert words[0] == command and summary[figure] == cli.json(*words)[figure]
+    assert cli.json(command, "members.csv", "--basis", download(page, "Basis"))[figure] == summary[figure]
 
 
 def test_cancelling_keeps_what_was_typed(page, members):

@@ -62,7 +62,8 @@ def _bare(path: str) -> str:
 def _shown(name: str, value: Any) -> str | bool:
     if FIELDS[name].kind == "switch":
         return bool(value)
-    return "" if value is None else "\n".join(as_typed(name, value))
+    between = "\n" if FIELDS[name].kind == "lines" else ","
+    return "" if value is None else between.join(as_typed(name, value))
 
 
 def _reading(options: dict[str, Any]) -> dict[str, Any]:

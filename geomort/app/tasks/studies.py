@@ -27,6 +27,9 @@ from geomort.views.scheme.experience.output import write_experience
 from geomort.views.scheme.solvency.report import write_solvency
 from geomort.views.scheme.valuation.profile_report import write_profile
 
+_REPEATABLE = ("rename", "exclude", "by")
+"""Flags that may be given more than once, which a basis file records as lists."""
+
 
 @dataclass(frozen=True)
 class _Run:
@@ -55,10 +58,10 @@ class _Run:
         return {"payments" if self.command == "solvency" else "members": self.members, **files}
 
     def record(self) -> BasisRecord:
-        options = {
-            name: str(value) if isinstance(value, Path) else value for name, value in self.options.items()
-        }
-        options |= {"rename": as_typed("rename", options["rename"])} if "rename" in options else {}
+        options = dict(self.options)
+        if "pension_increases" in options:  # Its flag is text, since it may be a rate or a file.
+            options["pension_increases"] = str(options["pension_increases"])
+        options |= {name: as_typed(name, options[name]) for name in _REPEATABLE if name in options}
         record = record_basis(
             self.statement, self.basis, command=self.command, inputs=self.inputs(), options=options
         )
